@@ -10,7 +10,7 @@ from satsked.antennas.antenna import Antenna, Axis, KeepOut, Mask, Mount, SlowZo
 from satsked.antennas.packed import pack
 from satsked.antennas.pointing import axis_angles_deg, look, step_excess
 from satsked.antennas.slew import slews_s
-from satsked.antennas.wrap import sector_centre_deg, unwrapped_deg, wrap_of
+from satsked.antennas.wrap import sector_centre_deg, unwrapped_deg, wraps_of
 
 LATITUDE_RAD = np.radians(-25.9)
 AZIMUTH, ELEVATION = Axis(5.0, 8, 180, 720), Axis(1.0, 5, 5, 90)
@@ -83,5 +83,5 @@ def test_a_narrow_mask_peak_between_two_samples_is_found_across_north():
 def test_a_sector_names_the_turn_that_it_was_taken_from(low_deg, span_deg, share):
     antenna = Antenna(Mount.AZEL, (Axis(1, 0, low_deg, low_deg + span_deg), ELEVATION), 12.0)
     first_deg = low_deg + span_deg / 2 + min(span_deg, 720) * (share - 0.5)
-    centre_deg = sector_centre_deg(antenna, wrap_of(antenna, first_deg))
+    centre_deg = sector_centre_deg(antenna, *wraps_of(antenna, [first_deg]))
     assert unwrapped_deg(first_deg % 360, centre_deg) == pytest.approx(first_deg, abs=1e-6)

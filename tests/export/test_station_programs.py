@@ -21,7 +21,7 @@ from made_schedules import (
     unchecked,
     written,
 )
-from satsked.analysis.sightlines import direction_j2000
+from satsked.analysis.sightlines import directions_j2000
 from satsked.antennas.antenna import Mount, Wrap
 from satsked.export.pointing import satellite_pointings
 from satsked.export.schedule_texts import schedule_texts
@@ -96,7 +96,7 @@ def assert_follows(schedule, station, path, found, pointings):
             if isinstance(target, Quasar):
                 assert (first.source, first.stop) == (target.name.lower(), setting.moment(track.stop_s))
                 assert first.wrap == (WRAPS[track.wrap] if station.antenna.mount == Mount.AZEL else "")
-                assert erfa.sepp(direction(first), direction_j2000(target)) < ROUNDING_RAD
+                assert erfa.sepp(direction(first), directions_j2000([target])[0]) < ROUNDING_RAD
                 continue
             steps = [first]
             while steps[-1].stop != setting.moment(track.stop_s):

@@ -12,7 +12,7 @@ import erfa
 import numpy as np
 
 from dense_rules import TARGET_KEYS, excesses_along, limit_by_second
-from satsked.analysis.sightlines import direction_j2000, position_itrs_m, sightline_enu
+from satsked.analysis.sightlines import directions_j2000, position_itrs_m, sightline_enu
 from satsked.antennas.antenna import Mount, Wrap
 from satsked.model.rules import Rule
 from satsked.model.schedule import ScanKind
@@ -34,7 +34,7 @@ class Sky:
         self.to_itrs = gcrs_to_itrs(self.times)
         self.sun_m = erfa.rxp(self.to_itrs, sun_gcrs_m(self.times))
         self._orbits_m, quasars = {}, [target for target in setting.targets if isinstance(target, Quasar)]
-        j2000 = np.array([direction_j2000(quasar) for quasar in quasars]).reshape(-1, 1, 3)
+        j2000 = directions_j2000(quasars)[:, None]
         apparent = apparent_gcrs(
             j2000, Times.at(setting.start, np.arange(0, setting.duration_s + 1, ABERRATION_STEP_S))
         )

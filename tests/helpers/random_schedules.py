@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from satsked.analysis.sightlines import direction_j2000, position_itrs_m
+from satsked.analysis.sightlines import directions_j2000, position_itrs_m
 from satsked.loading.session import session_from_text
 from satsked.model.schedule import Scan, Schedule, Track
 from satsked.model.target import Quasar, Satellite
@@ -40,7 +40,7 @@ def random_schedule(setting, scans, seed=0, satellite_every=5):
     satellites = [target for target in setting.targets if isinstance(target, Satellite)]
     sites = np.array([station.position_itrs_m for station in setting.stations])
     ups = np.array([itrs_to_enu(site)[2] for site in sites])
-    far_m = 1e18 * np.array([direction_j2000(quasar) for quasar in quasars])
+    far_m = 1e18 * directions_j2000(quasars)
     near_m = np.array([position_itrs_m(satellite, times) for satellite in satellites])
     made = []
     for index, to_itrs in enumerate(gcrs_to_itrs(times)):

@@ -1,5 +1,7 @@
 """Where a target is, as seen from a station. Satellite directions are geometric: no light time, no refraction."""
 
+from collections.abc import Sequence
+
 import erfa
 import numpy as np
 
@@ -15,14 +17,16 @@ from satsked.support.errors import InputError
 QUASAR_RANGE_M = 1e18  # far enough for no parallax, so that a quasar has a position like any target
 
 
-def direction_j2000(quasar: Quasar) -> Floats:
-    return erfa.s2c(np.radians(quasar.ra_deg), np.radians(quasar.dec_deg))
+def directions_j2000(targets: Sequence[Target]) -> Floats:
+    """Unit vectors (n, 3). They mean nothing for a satellite."""
+    places_deg = [(item.ra_deg, item.dec_deg) if isinstance(item, Quasar) else (0.0, 0.0) for item in targets]
+    return erfa.s2c(*np.radians(places_deg).reshape(-1, 2).T)
 
 
 def position_itrs_m(target: Target, times: Times) -> Floats:
     """Earth-fixed positions (n, 3)."""
     if isinstance(target, Quasar):
-        return QUASAR_RANGE_M * rotate(gcrs_to_itrs(times), apparent_gcrs(direction_j2000(target), times))
+        return QUASAR_RANGE_M * rotate(gcrs_to_itrs(times), apparent_gcrs(directions_j2000([target]), times))
     if target.orbit is None:
         raise InputError(f"satellite {target.name} has no orbit. Add its orbit file under [satellites] orbits.")
     return target.orbit.position_itrs_m(times)

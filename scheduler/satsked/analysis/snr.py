@@ -1,9 +1,9 @@
 """Signal-to-noise ratio on a baseline: efficiency × flux × sqrt(bit rate × seconds / (SEFD₁ × SEFD₂))."""
 
+import functools
 import itertools
 import math
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import erfa
@@ -73,6 +73,7 @@ class End(NamedTuple):
 _Term = tuple[float, float, float, float, float]  # as the fields of FluxTerm
 
 
+@functools.lru_cache(maxsize=4096)  # the engine, the check and the notes each ask for them
 def _terms(model: FluxSteps | FluxComponents, wavelength_m: float) -> list[_Term]:
     if isinstance(model, FluxSteps):
         steps = zip(model.edges_km[1:], model.fluxes_jy, strict=True)
@@ -112,7 +113,7 @@ def _signal_tables(setting: Setting, signals: list[Signal]) -> tuple[Floats, Flo
     shares = np.empty((len(signals), len(setting.modes), len(setting.stations), len(setting.bands)))
     for row, signal in enumerate(signals):
         fluxes[row] = signal.flux_jy_m2 * beam_gain(signal, angles_deg)
-        shares[row] = by_setup(setting, partial(band_share, signal))
+        shares[row] = by_setup(setting, functools.partial(band_share, signal))
     return fluxes, shares
 
 

@@ -17,7 +17,7 @@ from satsked.antennas.wrap import sector_centre_deg, unwrapped_deg
 from satsked.model.rules import Spans, StationLimits
 from satsked.model.schedule import Schedule
 from satsked.model.target import Quasar
-from satsked.support.arrays import Floats, Ints
+from satsked.support.arrays import Floats
 
 _SAMPLES_OF_A_PASS = 12  # enough to follow the first axis of a satellite scan through more than half a turn
 
@@ -34,13 +34,13 @@ Timeline = Mapping[Activity, Floats]
 """Start and stop (n, 2) of each stretch of an activity, in seconds and in order. Together they fill the session."""
 
 
-def _slew_times_s(tracks: TrackTable, antennas: PackedAntennas, station: int, wraps: Ints) -> Floats:
+def _slew_times_s(tracks: TrackTable, antennas: PackedAntennas, station: int) -> Floats:
     """Before each of a station's tracks: zero for the first, and where an orbit is unknown."""
     rows, antenna = tracks.station_rows[station], antennas[station]
     scans, start_s, stop_s = tracks.scan[rows], tracks.start_s[rows], tracks.stop_s[rows]
     centres_deg = np.array([sector_centre_deg(tracks.setting.stations[station].antenna, wrap) for wrap in Wrap])
     begin = np.column_stack(axis_angles_deg(antenna, tracks.enu[rows]))
-    begin[:, 0] = unwrapped_deg(begin[:, 0], centres_deg[wraps[rows]])
+    begin[:, 0] = unwrapped_deg(begin[:, 0], centres_deg[tracks.wrap[rows]])
     end, on_satellite = np.empty_like(begin), tracks.scan_on_satellite[scans]
     for which, samples in ((~on_satellite, 1), (on_satellite, _SAMPLES_OF_A_PASS)):
         if which.any():
@@ -88,8 +88,6 @@ def timelines(schedule: Schedule) -> Mapping[str, Timeline]:
     """By station name. Between two scans come setup, slew, idle time and preob, as far as there is room."""
     setting, tracks = schedule.setting, track_table(schedule)
     antennas = packed_antennas(setting.stations)
-    wrap_index = {wrap: index for index, wrap in enumerate(Wrap)}
-    wraps = np.array([wrap_index[track.wrap] for scan in schedule.scans for track in scan.tracks], dtype=np.int64)
     setup_s, change_s, preob_s = map(tracks.station_limit, ("setup_s", "mode_change_s", "preob_s"))
     found = {}
     for index, (station, rows) in enumerate(zip(setting.stations, tracks.station_rows, strict=True)):
@@ -103,7 +101,7 @@ def timelines(schedule: Schedule) -> Mapping[str, Timeline]:
         moving_s = (
             _turn_times_s(schedule, tracks, antennas, index)
             if station.spacecraft
-            else _slew_times_s(tracks, antennas, index, wraps)
+            else _slew_times_s(tracks, antennas, index)
         )
         arrived = np.minimum(set_up + moving_s, start)
         preob = np.maximum(start - preob_s[rows], arrived)

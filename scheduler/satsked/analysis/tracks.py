@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import erfa
 import numpy as np
 
 from satsked.analysis.remembered import once_per_schedule
-from satsked.analysis.sightlines import QUASAR_RANGE_M, sightline_enu
+from satsked.analysis.sightlines import QUASAR_RANGE_M, directions_j2000, sightline_enu
+from satsked.antennas.antenna import Wrap
 from satsked.model.schedule import Schedule, Setting
-from satsked.model.target import Quasar, Satellite
+from satsked.model.target import Satellite
 from satsked.sky.frames import EARTH_RATE_RAD_S, gcrs_to_itrs, rotate
 from satsked.sky.sun import apparent_gcrs
 from satsked.sky.times import Times
@@ -34,6 +34,7 @@ class TrackTable:
     station: Ints
     start_s: Ints
     stop_s: Ints
+    wrap: Ints  # in the order of `Wrap`
 
     @cached_property
     def sites_itrs_m(self) -> Floats:
@@ -87,11 +88,11 @@ def _satellite_positions_m(setting: Setting, targets: Ints, t_s: Floats | Ints) 
     return r_itrs_m
 
 
-def _quasar_positions_m(setting: Setting, quasars: list[Quasar], t_s: Ints) -> Floats:
-    if not quasars:
+def _quasar_positions_m(setting: Setting, targets: Ints, t_s: Ints) -> Floats:
+    if not len(targets):
         return np.empty((0, 3))
     times = Times.at(setting.start, t_s)
-    directions = erfa.s2c(*np.radians([(quasar.ra_deg, quasar.dec_deg) for quasar in quasars]).T)
+    directions = directions_j2000(setting.targets)[targets]
     return QUASAR_RANGE_M * rotate(gcrs_to_itrs(times), apparent_gcrs(directions, times))
 
 
@@ -100,6 +101,7 @@ def track_table(schedule: Schedule) -> TrackTable:
     setting, scans = schedule.setting, schedule.scans
     station_index = {station.name: index for index, station in enumerate(setting.stations)}
     target_index = {target.name: index for index, target in enumerate(setting.targets)}
+    wrap_index = {wrap: index for index, wrap in enumerate(Wrap)}
     tracks = [track for scan in scans for track in scan.tracks]
     sizes = np.array([len(scan.tracks) for scan in scans], dtype=np.int64)
     start_s = np.array([track.start_s for track in tracks], dtype=np.int64)
@@ -107,12 +109,10 @@ def track_table(schedule: Schedule) -> TrackTable:
     firsts = np.cumsum(sizes) - sizes
     scan_start_s = np.minimum.reduceat(start_s, firsts)
     scan_target = np.array([target_index[scan.target] for scan in scans], dtype=np.int64)
-    targets = [setting.targets[index] for index in scan_target.tolist()]
-    on_satellite = np.array([isinstance(target, Satellite) for target in targets], dtype=bool)
+    on_satellite = np.array([isinstance(target, Satellite) for target in setting.targets], dtype=bool)[scan_target]
     r_itrs_m = np.empty((len(scans), 3))
     r_itrs_m[on_satellite] = _satellite_positions_m(setting, scan_target[on_satellite], scan_start_s[on_satellite])
-    quasars = [target for target in targets if isinstance(target, Quasar)]
-    r_itrs_m[~on_satellite] = _quasar_positions_m(setting, quasars, scan_start_s[~on_satellite])
+    r_itrs_m[~on_satellite] = _quasar_positions_m(setting, scan_target[~on_satellite], scan_start_s[~on_satellite])
     return TrackTable(
         setting,
         scan_target,
@@ -125,4 +125,5 @@ def track_table(schedule: Schedule) -> TrackTable:
         np.array([station_index[track.station] for track in tracks], dtype=np.int64),
         start_s,
         stop_s,
+        np.array([wrap_index[track.wrap] for track in tracks], dtype=np.int64),
     )

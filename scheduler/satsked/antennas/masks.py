@@ -1,11 +1,13 @@
 """How far a pointing, or a short move, lies behind a mask."""
 
+import math
+
 import numpy as np
 
 from satsked.antennas.antenna import Mask
-from satsked.antennas.packed import PackedAntenna
+from satsked.antennas.packed import HORIZON, PackedAntenna
 from satsked.support.arrays import Floats
-from satsked.support.compiled import lean_kernel
+from satsked.support.compiled import integer, lean_kernel
 
 CLEAR_DEG = -180.0  # the excess where there is no mask
 
@@ -61,15 +63,43 @@ def excess_along_deg(
 
 @lean_kernel
 def excess_around_deg(
-    antenna: PackedAntenna, which: int, azimuth0: float, elevation0: float, azimuth1: float, elevation1: float
+    antenna: PackedAntenna,
+    which: int,
+    sign: float,
+    azimuth0: float,
+    elevation0: float,
+    azimuth1: float,
+    elevation1: float,
 ) -> float:
     """The same for a mask by azimuth, which the move may follow across north."""
     if abs(azimuth1 - azimuth0) <= 180.0:
-        return excess_along_deg(antenna, which, 1.0, azimuth0, elevation0, azimuth1, elevation1)
+        return excess_along_deg(antenna, which, sign, azimuth0, elevation0, azimuth1, elevation1)
     seam = 360.0 if azimuth0 > azimuth1 else 0.0
     before, after = abs(seam - azimuth0), abs(360.0 - seam - azimuth1)
     at_north = elevation0 + (elevation1 - elevation0) * before / max(before + after, 1e-12)
     return max(
-        excess_along_deg(antenna, which, 1.0, azimuth0, elevation0, seam, at_north),
-        excess_along_deg(antenna, which, 1.0, 360.0 - seam, at_north, azimuth1, elevation1),
+        excess_along_deg(antenna, which, sign, azimuth0, elevation0, seam, at_north),
+        excess_along_deg(antenna, which, sign, 360.0 - seam, at_north, azimuth1, elevation1),
     )
+
+
+@lean_kernel
+def horizon_gap_deg(
+    antenna: PackedAntenna, azimuth_deg: float, elevation_deg: float, least_deg: float, most_deg: float
+) -> float:
+    """An angle up to `most_deg` by which a pointing can move in any direction and not cross the horizon mask.
+
+    It is negative behind the mask, and zero if no angle of `least_deg` or more is found.
+    """
+    which = integer(HORIZON)
+    above_deg = elevation_deg - limit_deg(antenna, which, azimuth_deg)
+    side, reach_deg = math.copysign(1.0, above_deg), min(abs(above_deg), most_deg)
+    while reach_deg >= least_deg:
+        aside_deg = reach_deg / math.cos(math.radians(min(abs(elevation_deg) + reach_deg, 90.0)))
+        if aside_deg < 90.0:
+            left, right = (azimuth_deg - aside_deg) % 360.0, (azimuth_deg + aside_deg) % 360.0
+            gap_deg = -excess_around_deg(antenna, which, side, left, elevation_deg, right, elevation_deg)
+            if gap_deg >= least_deg:
+                return side * min(gap_deg, reach_deg)
+        reach_deg /= 2
+    return 0.0

@@ -77,13 +77,13 @@ def _mask_excess_deg(antenna: PackedAntenna, a: Look, b: Look) -> float:
     worst = CLEAR_DEG
     if antenna.mask_points[HORIZON] > 0:
         worst = excess_around_deg(
-            antenna, integer(HORIZON), a.azimuth_deg, a.elevation_deg, b.azimuth_deg, b.elevation_deg
+            antenna, integer(HORIZON), 1.0, a.azimuth_deg, a.elevation_deg, b.azimuth_deg, b.elevation_deg
         )
     which = integer(COORDINATES)
     if antenna.mask_points[which] == 0:
         return worst
     if antenna.mount == AZEL:
-        own = excess_around_deg(antenna, which, a.first_deg, a.second_deg, b.first_deg, b.second_deg)
+        own = excess_around_deg(antenna, which, 1.0, a.first_deg, a.second_deg, b.first_deg, b.second_deg)
     elif antenna.mount == HADC:
         own = excess_along_deg(antenna, which, -1.0, a.second_deg, abs(a.first_deg), b.second_deg, abs(b.first_deg))
     else:

@@ -7,13 +7,13 @@ import numpy as np
 from satsked.antennas.packed import PackedAntenna, PackedAntennas
 from satsked.antennas.pointing import SPACE
 from satsked.support.arrays import Floats, Ints
-from satsked.support.compiled import integer, lean_kernel
+from satsked.support.compiled import inlined_kernel, integer, lean_kernel
 
 KEEP_OUT_CLEARANCE_DEG = 1.0
 LEAST_TURN_DEG = 1e-4  # a spacecraft that stays on its source need not settle
 
 
-@lean_kernel
+@inlined_kernel
 def _axis_s(antenna: PackedAntenna, axis: int, from_deg: float, to_deg: float) -> float:
     """The catalog's constant, plus a move that speeds up and slows down evenly."""
     cruise_s = abs(to_deg - from_deg) / antenna.rate_deg_s[axis]
@@ -64,7 +64,7 @@ def turn_s(antenna: PackedAntenna, ra_change_deg: float, dec0_deg: float, dec1_d
     return _axis_s(antenna, integer(0), 0.0, angle_deg) if angle_deg > LEAST_TURN_DEG else 0.0
 
 
-@lean_kernel
+@inlined_kernel
 def slew_s(antenna: PackedAntenna, first0: float, second0: float, first1: float, second1: float) -> float:
     if antenna.mount == SPACE:
         return turn_s(antenna, first1 - first0, second0, second1, math.nan)

@@ -1,13 +1,14 @@
 """The first axis as an unwrapped angle: cable-wrap sectors and the limits of its travel."""
 
-import math
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from satsked.antennas.antenna import Antenna, Mount, Wrap
 from satsked.antennas.packed import PackedAntenna
 from satsked.support.arrays import Floats
 from satsked.support.compiled import lean_kernel
+
+_SECTORS = np.array([Wrap.CCW, Wrap.NEUTRAL, Wrap.CW], dtype=object)
 
 
 def sector_centre_deg(antenna: Antenna, wrap: Wrap) -> float:
@@ -24,21 +25,20 @@ def unwrapped_deg(first_deg: Floats, near_deg: Floats | float) -> Floats:
     return first_deg + 360 * np.round((near_deg - first_deg) / 360)
 
 
-def wrap_of(antenna: Antenna, first_deg: float) -> Wrap:
-    """The sector of an unwrapped angle. With over 720° of travel, the middle one of three turns is neutral."""
-    low, high = antenna.axes[0].low_deg, antenna.axes[0].high_deg
+def wraps_of(antenna: Antenna, angles_deg: ArrayLike) -> list[Wrap]:
+    """The sectors of unwrapped angles. With over 720° of travel, the middle one of three turns is neutral."""
+    low, high, first_deg = antenna.axes[0].low_deg, antenna.axes[0].high_deg, np.asarray(angles_deg)
     if antenna.mount != Mount.AZEL:
-        return Wrap.NEUTRAL
+        return [Wrap.NEUTRAL] * len(first_deg)
     has_turn_above, has_turn_below = first_deg + 360 <= high, first_deg - 360 >= low
     from_middle_deg = first_deg - (low + high) / 2
-    if has_turn_above == has_turn_below and (abs(from_middle_deg) <= 180 or not has_turn_above):
-        return Wrap.NEUTRAL
-    return Wrap.CCW if from_middle_deg < 0 else Wrap.CW
+    is_neutral = (has_turn_above == has_turn_below) & ((np.abs(from_middle_deg) <= 180) | ~has_turn_above)
+    return list(_SECTORS[np.where(is_neutral, 1, 2 * (from_middle_deg >= 0))].tolist())
 
 
 @lean_kernel
 def nearest_turn_deg(first_deg: float, near_deg: float) -> float:
-    return first_deg + 360.0 * math.floor((near_deg - first_deg) / 360.0 + 0.5)
+    return first_deg + 360.0 * np.floor((near_deg - first_deg) * (1 / 360) + 0.5)
 
 
 @lean_kernel

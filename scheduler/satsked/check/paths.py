@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satsked.analysis.sightlines import QUASAR_RANGE_M, direction_j2000
+from satsked.analysis.sightlines import QUASAR_RANGE_M, directions_j2000
 from satsked.check.tracks import Tables
 from satsked.model.target import Quasar
 from satsked.sky.frames import gcrs_to_itrs, rotate
@@ -75,8 +75,7 @@ def trace(tables: Tables) -> Paths:
     to_itrs = gcrs_to_itrs(times)
     sun.vectors[:] = rotate(to_itrs, sun_gcrs_m(times))
     if (rows := on_quasar[sun_scans]).any():
-        j2000 = np.array([direction_j2000(t) if isinstance(t, Quasar) else np.zeros(3) for t in tables.targets])
-        apparent = apparent_gcrs(j2000[tables.scan_target[sun_scans[rows]]], times[rows])
+        apparent = apparent_gcrs(directions_j2000(tables.targets)[tables.scan_target[sun_scans[rows]]], times[rows])
         nodes.vectors[on_quasar[scans]] = QUASAR_RANGE_M * rotate(to_itrs[rows], apparent)
 
     node_targets = tables.scan_target[scans]

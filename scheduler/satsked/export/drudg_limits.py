@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from operator import attrgetter
 
 from satsked.formats.schedules.common import equipment
 from satsked.formats.schedules.common.contents import FileContents
@@ -16,6 +17,7 @@ from satsked.support.remarks import Remark, Urgency
 MOST_SOURCES = 4990
 MOST_SCANS = 40000
 _MOST_STATIONS = 40
+_START_S = attrgetter("start_s")
 _MOST_NAMES_A_MINUTE = 26
 _LONGEST_FILE_STEM = 16
 
@@ -38,7 +40,7 @@ def capacity_remarks(contents: FileContents, stem: str) -> Iterator[Remark]:
         minute = f"{contents.setting.moment(60 * crowded[0]):%Y-%m-%d %H:%M}"
         yield Remark("crowded-minute", finding, f"{stem}.skd", "Use the VEX file.", [minute], Urgency.TO_DO)
     shared = contents.entries if contents.has_baselines else ()
-    if staggered := [entry.name for entry in shared if len({track.start_s for track in entry.tracks}) > 1]:
+    if staggered := [entry.name for entry in shared if max(map(_START_S, entry.tracks)) > entry.start_s]:
         finding = (
             "Stations start at different times in {subjects}. "
             "drudg marks the data of a late station as valid only after its calibration time."

@@ -23,13 +23,12 @@ _SAMPLES_OF_A_WAIT = 4  # enough to follow the azimuth through more than half a 
 
 
 def early_wrap_remarks(schedule: Schedule) -> Iterator[Remark]:
-    table, wraps = track_table(schedule), [track.wrap for scan in schedule.scans for track in scan.tracks]
+    table = track_table(schedule)
     for index, (station, rows) in enumerate(zip(schedule.setting.stations, table.station_rows, strict=True)):
         travel = station.antenna.axes[0]
         if station.antenna.mount != Mount.AZEL or len(rows) < 2:
             continue
-        centre_deg = {wrap: sector_centre_deg(station.antenna, wrap) for wrap in Wrap}
-        centres_deg = np.array([centre_deg[wraps[row]] for row in rows[1:].tolist()])
+        centres_deg = np.take([sector_centre_deg(station.antenna, wrap) for wrap in Wrap], table.wrap[rows[1:]])
         at_start_deg, commanded_deg = _azimuths_deg(table, index, rows)
         commanded_deg += unwrapped_deg(at_start_deg, centres_deg) - at_start_deg
         picked_deg = unwrapped_deg(commanded_deg, centres_deg)

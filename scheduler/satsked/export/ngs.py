@@ -4,9 +4,10 @@ import numpy as np
 
 from satsked.analysis.observations import observations
 from satsked.antennas.antenna import Mount
-from satsked.formats.schedules.common.contents import Clock, Labels, Position, network_contents, provenance
+from satsked.formats.schedules.common.contents import Labels, Position, network_contents, provenance
 from satsked.model.schedule import Schedule
 from satsked.model.station import Station
+from satsked.support.clock import Clock
 from satsked.support.remarks import Remark
 
 _MOUNTS = {Mount.AZEL: "AZEL", Mount.HADC: "EQUA", Mount.XYEW: "X-YE", Mount.XYNS: "X-YN"}

@@ -13,7 +13,7 @@ from satsked.analysis.beam import SHORTEST_STEP_S
 from satsked.export.drudg_files import add_drudg_files, add_procedure_files, drudg_file, drudg_run
 from satsked.export.drudg_limits import MOST_SCANS, MOST_SOURCES
 from satsked.export.pointing import Pointing, ra_dec_deg, satellite_pointings
-from satsked.export.stepped import Own, stepped_contents, stepped_runs
+from satsked.export.stepped import Own, Runs, quasar_runs, stepped_contents, with_steps
 from satsked.export.steps import StepPlan, plan_steps
 from satsked.export.texts import STATIONS_FOLDER, Run, Texts
 from satsked.export.tracking_table import tracking_csv
@@ -57,13 +57,14 @@ class StationFiles:
         self._stem = f"{STATIONS_FOLDER}/{stem}_{code}"
         # With the name that drudg would give it, the Field System finds the procedures that drudg makes.
         self._snap_name = f"{stem}_{code}{code}.snp".lower()
-        self._limits = network.setting.rules.stations[station.name]
+        self._limits, self._on_quasars = network.setting.rules.stations[station.name], quasar_runs(network, own)
 
     def add(self, fitted: FittedTles) -> None:
         """The run that is settled last holds."""
         plan = plan_steps(self._station, self._pointings, self._room())
-        advice = self._add_stepped_snap(plan)
-        contents = stepped_contents(self._network, self._station, self._own, plan)
+        runs = with_steps(self._network, self._on_quasars, plan)
+        advice = self._add_stepped_snap(plan, runs)
+        contents = stepped_contents(self._network, self._station, self._own, plan, runs)
         if contents.entries:
             add_drudg_files(self._texts, replace(contents, comments=[*advice, *self._omissions(plan)]), self._stem)
             add_procedure_files(self._texts, contents, self._stem)
@@ -77,8 +78,7 @@ class StationFiles:
 
     def _room(self) -> int:
         """For steps in drudg."""
-        fixed = {position.name for position in self._network.positions}
-        sources = [source for index, _ in self._own if (source := self._network.entries[index].source) in fixed]
+        sources = [self._network.entries[index].source for index in self._on_quasars]
         return min(MOST_SOURCES - len(set(sources)), MOST_SCANS - len(sources))
 
     def _ways(self, pointing: Pointing) -> tuple[Tracking, ...] | None:
@@ -88,7 +88,7 @@ class StationFiles:
         """Whether the limits say that the station can do more than step, or cannot step."""
         return any(self._ways(item) not in (None, ("steps",)) for item in self._pointings)
 
-    def _add_stepped_snap(self, plan: StepPlan) -> list[str]:
+    def _add_stepped_snap(self, plan: StepPlan, runs: Runs) -> list[str]:
         """Where drudg's would be wrong, or would lack scans that can be stepped. Returns advice for drudg's files."""
         setups, station = setup_procedures(self._network, self._station), self._station
         has_steps = any(len(steps.tracks) > 1 for steps in plan.steps.values())
@@ -101,8 +101,9 @@ class StationFiles:
             flaw = f"lacks the scans that pass its capacity of {MOST_SOURCES:,} sources or {MOST_SCANS:,} scans"
         else:
             return []
-        plan = plan_steps(station, self._pointings, sys.maxsize) if plan.no_room else plan
-        runs = stepped_runs(self._network, self._own, plan)
+        if plan.no_room:
+            plan = plan_steps(station, self._pointings, sys.maxsize)
+            runs = with_steps(self._network, self._on_quasars, plan)
         if not runs:
             return []
         name = f"{STATIONS_FOLDER}/{self._snap_name}"
@@ -120,10 +121,9 @@ class StationFiles:
 
     def _omissions(self, plan: StepPlan) -> Iterator[str]:
         """Every scan that a stepped file lacks is named at its top."""
-        fixed = {position.name for position in self._network.positions}
         for index, _ in self._own:
-            entry = self._network.entries[index]
-            if entry.source not in fixed and index not in plan.steps:
+            if index not in self._on_quasars and index not in plan.steps:
+                entry = self._network.entries[index]
                 yield f"NOT IN THIS FILE: scan {entry.name} on {entry.source}. It needs continuous tracking."
 
     def _add_tracking_files(self, plan: StepPlan, fitted: FittedTles) -> None:
@@ -133,7 +133,7 @@ class StationFiles:
         steppable = [
             item for item in self._pointings if item.scan not in followed and "steps" in (self._ways(item) or _ANY_WAY)
         ]
-        runs = stepped_runs(network, self._own, plan_steps(station, steppable, sys.maxsize))
+        runs = with_steps(network, self._on_quasars, plan_steps(station, steppable, sys.maxsize))
         by_table = [item for item in self._pointings if item.scan not in followed and item.scan not in runs]
         for item in by_table:
             comment = "Drive the antenna from the tracking table, the CSV file beside this one."

@@ -18,40 +18,43 @@ from satsked.formats.schedules.common.contents import (
 )
 from satsked.formats.schedules.common.names import QUASAR_LENGTH, plain_name
 from satsked.model.rules import Rules
-from satsked.model.schedule import Schedule, Setting, Track
+from satsked.model.schedule import Scan, Schedule, Setting, Track
 from satsked.model.station import Station
 
 _STEP_DIGITS = 4  # enough for the 4,990 sources that drudg holds. Our own SNAP files may need more
 Own = Sequence[tuple[int, Track]]  # a station's tracks, each with the index of its scan
+Runs = dict[int, list[tuple[Entry, Position]]]  # by scan: the one entry of a quasar, or the steps of a satellite
 
 
-def stepped_runs(network: FileContents, own: Own, plan: StepPlan) -> dict[int, list[tuple[Entry, Position]]]:
-    """By scan: the one entry of a quasar, or the steps of a satellite. Satellite scans without steps are left out."""
-    fixed = {position.name: position for position in network.positions}
+def quasar_runs(network: FileContents, own: Own) -> Runs:
+    fixed, runs = {position.name: position for position in network.positions}, {}
+    for index, track in own:
+        name, source, _, _, mode = network.entries[index]
+        if source in fixed:
+            runs[index] = [(Entry(name, source, track.start_s, (track,), mode), fixed[source])]
+    return runs
+
+
+def with_steps(network: FileContents, of_quasars: Runs, plan: StepPlan) -> Runs:
+    """Satellite scans without steps are left out."""
     names = _StepNames(network, sum(len(steps.tracks) for steps in plan.steps.values()))
     sources = [names.next(network.entries[index].source) for index, steps in plan.steps.items() for _ in steps.tracks]
     directions = np.concatenate([np.empty((0, 3)), *(steps.j2000 for steps in plan.steps.values())])
     places = iter(positions_of([(source, source) for source in sources], *ra_dec_deg(directions)))
-    runs = {}
-    for index, track in own:
-        entry = network.entries[index]
-        if entry.source in fixed:
-            runs[index] = [(Entry(entry.name, entry.source, track.start_s, (track,), entry.mode), fixed[entry.source])]
-        elif index in plan.steps:
-            # The first step keeps the scan's name: the recording gets it, and the correlator looks for it.
-            runs[index] = [
-                (
-                    Entry(f"{entry.name}_{at:03}" if at else entry.name, place.name, step.start_s, (step,), entry.mode),
-                    place,
-                )
-                for at, (step, place) in enumerate(zip(plan.steps[index].tracks, places, strict=False))
-            ]
-    return runs
+    runs = dict(of_quasars)
+    for index, steps in plan.steps.items():
+        name, _, _, _, mode = network.entries[index]
+        # The first step keeps the scan's name: the recording gets it, and the correlator looks for it.
+        runs[index] = [
+            (Entry(f"{name}_{at:03}" if at else name, place.name, step.start_s, (step,), mode), place)
+            for at, (step, place) in enumerate(zip(steps.tracks, places, strict=False))
+        ]
+    return {index: runs[index] for index in sorted(runs)}
 
 
-def stepped_contents(network: FileContents, station: Station, own: Own, plan: StepPlan) -> FileContents:
-    runs = stepped_runs(network, own, plan)
-    scans = [replace(network.schedule.scans[index], tracks=(track,)) for index, track in own if index in runs]
+def stepped_contents(network: FileContents, station: Station, own: Own, plan: StepPlan, runs: Runs) -> FileContents:
+    whole = ((network.schedule.scans[index], track) for index, track in own if index in runs)
+    scans = [Scan(scan.target, (track,), scan.kind, scan.mode) for scan, track in whole]
     entries = [entry for run in runs.values() for entry, _ in run]
     observed = {entry.source for entry in entries}
     positions = [position for position in network.positions if position.name in observed]
@@ -76,7 +79,7 @@ class _StepNames:
 
     def next(self, satellite: str) -> str:
         while True:
-            name = f"{self._prefixes[satellite]}_{next(self._counts):0{self._digits}}"
+            name = f"{self._prefixes[satellite]}_{str(next(self._counts)).zfill(self._digits)}"
             if name.upper() not in self._taken:
                 return name
 

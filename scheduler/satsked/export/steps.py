@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from satsked.analysis.beam import SHORTEST_STEP_S, crossing_s
-from satsked.antennas.wrap import wrap_of
+from satsked.antennas.wrap import wraps_of
 from satsked.export.pointing import Pointing
-from satsked.model.schedule import Track
+from satsked.model.schedule import Track, tracks_of
 from satsked.model.station import Station
 from satsked.support.arrays import Floats
 
@@ -63,11 +63,8 @@ def _cut(station: Station, pointings: Sequence[Pointing], counts: Sequence[int])
     azimuth_deg = np.concatenate([item.azimuth_deg for item in pointings])
     j2000 = np.concatenate([item.j2000 for item in pointings])
     start_s = np.array([item.track.start_s for item in pointings])[owner]
-    columns = (start_s + from_s, start_s + to_s, (azimuth_deg[before] + azimuth_deg[after]) / 2)
-    tracks = [
-        Track(station.name, first_s, stop_s, wrap_of(station.antenna, middle_deg))
-        for first_s, stop_s, middle_deg in zip(*(column.tolist() for column in columns), strict=True)
-    ]
+    wraps = wraps_of(station.antenna, (azimuth_deg[before] + azimuth_deg[after]) / 2)
+    tracks = tracks_of(station.name, (start_s + from_s).tolist(), (start_s + to_s).tolist(), wraps)
     middles = j2000[before] + j2000[after]
     return {
         item.scan: Steps(tracks[end - size : end], middles[end - size : end])

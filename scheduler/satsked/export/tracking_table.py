@@ -1,10 +1,11 @@
 """The table from which a station's own software can follow a satellite."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
-from satsked.antennas.wrap import wrap_of
+from satsked.antennas.wrap import wraps_of
 from satsked.export.pointing import Pointing, ra_dec_deg
 from satsked.formats.fast_table import clock_column, decimal_column, table_text, text_column
 from satsked.formats.schedules.common.contents import FileContents, provenance
@@ -22,13 +23,13 @@ def tracking_csv(contents: FileContents, station: Station, pointings: Sequence[P
         np.concatenate([getattr(item, name) for item in pointings])
         for name in ("azimuth_deg", "elevation_deg", "j2000", "range_m", "range_rate_m_s")
     )
-    wraps, spells = zip(*(spell for item in pointings for spell in _wraps(station, item)), strict=True)
+    spells = [(wrap.value, len(list(run))) for wrap, run in itertools.groupby(wraps_of(station.antenna, azimuth_deg))]
     rows = table_text(
         [
             clock_column(contents.setting.start, t_s),
             text_column([f"{entry.name},{entry.source}" for entry in entries], counts),
             decimal_column(azimuth_deg, 5),
-            text_column(wraps, spells),
+            text_column(*zip(*spells, strict=True)),
             *(decimal_column(angle_deg, 5) for angle_deg in (elevation_deg, *ra_dec_deg(j2000))),
             decimal_column(range_m / 1e3, 3),
             decimal_column(rate_m_s / 1e3, 6),
@@ -38,12 +39,3 @@ def tracking_csv(contents: FileContents, station: Station, pointings: Sequence[P
     # In the first row's last cell, so that the file stays a plain table.
     origin = ". ".join(provenance(contents.setting)).replace(",", " ")
     return HEADER + "\n" + rows.replace("\n", origin + "\n", 1)
-
-
-def _wraps(station: Station, pointing: Pointing) -> list[tuple[str, int]]:
-    """Sectors in turn, each with the number of rows that it lasts."""
-    azimuths_deg = pointing.azimuth_deg.tolist()
-    lowest, highest = wrap_of(station.antenna, min(azimuths_deg)), wrap_of(station.antenna, max(azimuths_deg))
-    if lowest == highest:
-        return [(lowest.value, len(azimuths_deg))]
-    return [(wrap_of(station.antenna, azimuth_deg).value, 1) for azimuth_deg in azimuths_deg]

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -99,10 +100,10 @@ def _with_points(rows: Rows, path: Path) -> Rows:
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A table in which no cell can run as a formula. None is an empty cell."""
-    out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    for row in (header, *rows):
-        writer.writerow([_inert(cell) if isinstance(cell, str) and _FORMULA.search(cell) else cell for cell in row])
+    out, table = io.StringIO(), [header, *rows]
+    texts = (cell for cell in set(itertools.chain.from_iterable(table)) if isinstance(cell, str))
+    safe: dict[object, str] = {text: _inert(text) for text in texts if _FORMULA.search(text)}
+    csv.writer(out, lineterminator="\n").writerows((map(safe.get, row, row) for row in table) if safe else table)
     return out.getvalue()
 
 

@@ -5,7 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from functools import cached_property, lru_cache
+from functools import cached_property
+from itertools import repeat
+from operator import attrgetter
+from string import ascii_lowercase
 from typing import NamedTuple
 
 from satsked.antennas.antenna import Wrap
@@ -16,9 +19,11 @@ from satsked.model.slew_model import SlewModel
 from satsked.model.spacecraft import Spacecraft
 from satsked.model.station import Station
 from satsked.model.target import Target
+from satsked.support.clock import Clock
 from satsked.support.errors import InputError
 
 TrackKey = tuple[int, str, str]  # its start in POSIX seconds, its station and its target
+_START_S, _STOP_S = attrgetter("start_s"), attrgetter("stop_s")
 
 
 class Track(NamedTuple):
@@ -30,6 +35,11 @@ class Track(NamedTuple):
     wrap: Wrap = Wrap.NEUTRAL
 
 
+def tracks_of(station: str, starts_s: Iterable[int], stops_s: Iterable[int], wraps: Iterable[Wrap]) -> list[Track]:
+    """Many at once, in a third of the time that the constructor takes."""
+    return list(map(tuple.__new__, repeat(Track), zip(repeat(station), starts_s, stops_s, wraps)))
+
+
 class ScanKind(StrEnum):
     STANDARD = "standard"
     FILL_IN = "fill-in"
@@ -39,7 +49,10 @@ class ScanKind(StrEnum):
     @property
     def has_own_time(self) -> bool:
         """Whether the user, and not the search, gave the scan's time and length."""
-        return self in (ScanKind.FIXED, ScanKind.CALIBRATOR)
+        return self in _WITH_OWN_TIME
+
+
+_WITH_OWN_TIME = frozenset({ScanKind.FIXED, ScanKind.CALIBRATOR})
 
 
 @dataclass(frozen=True)
@@ -52,11 +65,11 @@ class Scan:
 
     @cached_property
     def start_s(self) -> int:
-        return min(track.start_s for track in self.tracks)
+        return min(map(_START_S, self.tracks))
 
     @cached_property
     def stop_s(self) -> int:
-        return max(track.stop_s for track in self.tracks)
+        return max(map(_STOP_S, self.tracks))
 
 
 @dataclass(frozen=True)
@@ -154,12 +167,6 @@ class Setting:
         return self.start + dt.timedelta(seconds=t_s)
 
 
-@lru_cache(maxsize=16384)
-def _minute_name(first: dt.datetime, minute: int) -> str:
-    """Remembered, since each edit of a schedule names all of its scans anew."""
-    return f"{first + dt.timedelta(minutes=minute):%j-%H%M}"
-
-
 @dataclass(frozen=True)
 class Schedule:
     setting: Setting
@@ -181,16 +188,16 @@ class Schedule:
     @cached_property
     def scan_names(self) -> tuple[str, ...]:
         """Day of year, hour and minute as the IVS writes them, with letters where a minute has several scans."""
-        first, second = self.setting.start.replace(second=0), self.setting.start.second
-        minutes = [_minute_name(first, (scan.start_s + second) // 60) for scan in self.scans]
-        totals, seen = Counter(minutes), Counter[str]()
-        names = list(minutes)
+        clock, keys = Clock(self.setting.start, "%j-%H%M"), [(scan.start_s, scan.target) for scan in self.scans]
+        names = [clock(start_s)[:-2] for start_s, _ in keys]
+        totals = Counter(names)
+        seen = dict.fromkeys(totals, 0)
         # drudg letters the scans of one second by source name, and recordings must be named alike from .skd and VEX.
-        for index in sorted(range(len(names)), key=lambda at: (self.scans[at].start_s, self.scans[at].target)):
-            minute = minutes[index]
-            laps, letter = divmod(seen[minute], 26)
-            names[index] += "z" * laps + chr(ord("a") + letter) if totals[minute] > 1 else ""
-            seen[minute] += 1
+        for index in sorted(range(len(names)), key=keys.__getitem__):
+            if totals[minute := names[index]] > 1:
+                laps, letter = divmod(seen[minute], 26)
+                names[index] += "z" * laps + ascii_lowercase[letter]
+                seen[minute] += 1
         return tuple(names)
 
 

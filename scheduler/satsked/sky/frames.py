@@ -74,9 +74,8 @@ def geodetic(r_itrs_m: ArrayLike) -> tuple[Floats, Floats, Floats]:
 def itrs_to_enu(site_itrs_m: ArrayLike) -> Floats:
     """The matrix whose rows are east, north and up at a site."""
     longitude, latitude, _ = geodetic(site_itrs_m)
-    up = erfa.s2c(longitude, latitude)
-    east = np.array([-np.sin(longitude), np.cos(longitude), 0.0])
-    return np.array([east, np.cross(up, east), up])
+    sin, cos, north, out = np.sin(longitude), np.cos(longitude), np.sin(latitude), np.cos(latitude)
+    return np.array([[-sin, cos, 0.0], [-north * cos, -north * sin, out], [out * cos, out * sin, north]])
 
 
 def azimuth_elevation_deg(enu: Floats) -> tuple[Floats, Floats]:
@@ -85,4 +84,4 @@ def azimuth_elevation_deg(enu: Floats) -> tuple[Floats, Floats]:
 
 
 def unit(vectors: Floats) -> Floats:
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return vectors / np.sqrt(np.einsum("...i,...i", vectors, vectors))[..., None]

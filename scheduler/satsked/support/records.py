@@ -16,7 +16,7 @@ An index of integers alone is typed as one record, so write `table[row, :]` for 
 import operator
 import typing
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated, ClassVar, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,8 +52,24 @@ else:
         def __getattr__(self, field):
             if field not in self.dtype.fields:
                 raise AttributeError(f"{self.dtype.type.__name__} has no field {field}")
-            column = self[field]
+            column = _item(self, field)
             return column if column.dtype.names else column.view(np.ndarray)
+
+        def __getitem__(self, index):
+            if isinstance(index, np.ndarray) or (isinstance(index, tuple) and np.ndarray in map(type, index)):
+                return _as_bytes(self)[index].view(self.dtype, Records)
+            return _item(self, index)
+
+        def copy(self, order="C"):
+            return _as_bytes(self).copy(order).view(self.dtype, Records)
+
+
+_item: Any = np.ndarray.__getitem__
+
+
+def _as_bytes(records: Any) -> np.ndarray:
+    """NumPy copies records field by field, and plain bytes over ten times as fast."""
+    return np.ndarray.view(records, f"V{records.itemsize}", np.ndarray)
 
 
 def _field_dtype(hint: object) -> np.dtype | None:
@@ -106,7 +122,7 @@ class Record(_Scalar):
 
     @classmethod
     def zeros(cls, *shape: int) -> Records[Self]:
-        return typing.cast(Records[Self], np.zeros(shape, cls.layout).view(Records))
+        return typing.cast("Records[Self]", np.zeros(shape, cls.layout).view(Records))
 
     @classmethod
     def new(cls) -> Self:
@@ -115,12 +131,13 @@ class Record(_Scalar):
 
     @classmethod
     def joined(cls, parts: Iterable[Records[Self]]) -> Records[Self]:
-        return typing.cast(Records[Self], np.concatenate([np.zeros(0, cls.layout), *parts]).view(Records))
+        whole = np.concatenate([np.zeros(0, f"V{cls.layout.itemsize}"), *map(_as_bytes, parts)])
+        return typing.cast("Records[Self]", whole.view(cls.layout).view(Records))
 
     @classmethod
     def from_tuples(cls, rows: Sequence[tuple[object, ...]]) -> Records[Self]:
         """Each tuple has the fields in their order."""
-        return typing.cast(Records[Self], np.array(rows, cls.layout).view(Records))
+        return typing.cast("Records[Self]", np.array(rows, cls.layout).view(Records))
 
     @classmethod
     def copied_from(cls, objects: Sequence[object]) -> Records[Self]:

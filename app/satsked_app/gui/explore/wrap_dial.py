@@ -8,7 +8,7 @@ from PySide6.QtCore import QRectF
 
 from satsked.analysis.station_sky import first_axis_deg, look_deg, turns_within_travel
 from satsked.antennas.antenna import Mount, Wrap
-from satsked.antennas.wrap import wrap_of
+from satsked.antennas.wrap import wraps_of
 from satsked.export.palette import FAULT, NEUTRAL, SATELLITE
 from satsked.model.station import Station
 from satsked.support.arrays import Floats
@@ -63,9 +63,9 @@ class WrapDial(Plot):
             return
         (station, margin_deg), colours, legend = chosen, theme.current(), []
         antenna, axis = station.antenna, station.antenna.axes[0]
-        for wrap, run in itertools.groupby(
-            np.linspace(axis.low_deg, axis.high_deg, 400), lambda a: wrap_of(antenna, a)
-        ):
+        travel_deg = np.linspace(axis.low_deg, axis.high_deg, 400)
+        wraps = dict(zip(travel_deg, wraps_of(antenna, travel_deg), strict=True))
+        for wrap, run in itertools.groupby(travel_deg, wraps.__getitem__):
             self.layer.line(*_on_spiral(station, list(run)), _SECTORS[wrap][1], 7)
             legend.append(_SECTORS[wrap])
         for end_deg, inward in ((axis.low_deg, 1), (axis.high_deg, -1)):
@@ -94,7 +94,8 @@ class WrapDial(Plot):
             ]
             self.now.dots(*_on_spiral(station, angles_deg), SATELLITE, 15, colours.text, diamond=True)
             sector = {
-                a: _SECTORS[wrap_of(station.antenna, a)][0] * (station.antenna.mount == Mount.AZEL) for a in angles_deg
+                angle: _SECTORS[wrap][0] * (station.antenna.mount == Mount.AZEL)
+                for angle, wrap in zip(angles_deg, wraps_of(station.antenna, angles_deg), strict=True)
             }
             self.reading = "\n".join(f"{angle:.0f}° {name}".strip() for angle, name in sector.items()) or "Out of reach"
         self.now.text(0, 0, f"{station.code}\n{self.reading}", colours.text)

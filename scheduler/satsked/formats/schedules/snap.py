@@ -6,16 +6,17 @@ followed from a TLE. A Mark6 records all the steps of a scan, where drudg record
 """
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from satsked.antennas.antenna import Mount, Wrap
 from satsked.formats.schedules.common import equipment
-from satsked.formats.schedules.common.contents import Clock, Entry, FileContents, Position, provenance
+from satsked.formats.schedules.common.contents import Entry, FileContents, Position, provenance
 from satsked.formats.schedules.common.names import plain_name
 from satsked.formats.schedules.skd.writer import EXPERIMENT_LENGTH
 from satsked.model.station import Station
 from satsked.orbits.tle import TleOrbit, checksum
+from satsked.support.clock import Clock
 
 _WRAPS = {Wrap.CCW: ",ccw", Wrap.NEUTRAL: ",neutral", Wrap.CW: ",cw"}
 _SWITCHED_RECORDERS = ("Mark5A", "Mark5B", "Mark5C", "FlexBuff")  # those that disk_record starts and stops
@@ -39,11 +40,11 @@ def snap_text(network: FileContents, station: Station, recordings: Sequence[Reco
         f"{labels.letters[station.name] or code[0]} {code}",
         *(f'" {line}' for line in (*provenance(setting), *comments)),
     ]
-    between = commands.first  # what is done while the antenna slews
+    parts, between = [_text(lines)], commands.first  # what is done while the antenna slews
     for recording in recordings:
-        lines += commands.of(recording, between)
+        parts.append(commands.of(recording, between))
         between = commands.check(recording)
-    return "\n".join([*lines, *between, "sched_end"]) + "\n"
+    return "".join([*parts, between, "sched_end\n"])
 
 
 def setup_procedures(network: FileContents, station: Station) -> dict[str, str]:
@@ -64,8 +65,12 @@ def tle_commands(name: str, orbit: TleOrbit, number: int | None) -> list[str]:
     return [f"tle={line},{number},{text}" for line, text in enumerate(texts)]
 
 
+def _text(lines: Iterable[str]) -> str:
+    return "".join(f"{line}\n" for line in lines)
+
+
 class _Commands:
-    """One station's commands, worded as drudg words them."""
+    """One station's commands, worded as drudg words them. Each ends with its newline."""
 
     def __init__(self, network: FileContents, station: Station) -> None:
         setting, recorder = network.setting, equipment.listed_recorder(station)
@@ -78,56 +83,50 @@ class _Commands:
         self._preob_s = max(limits.preob_s for limits in setting.rules.stations[station.name].values)
         self._rate_mbps = round(equipment.fastest_setup(setting, station).bit_rate_bps / 1e6)
         self._buffered, switched = recorder == equipment.BUFFERED_RECORDER, recorder in _SWITCHED_RECORDERS
-        self._room_left = [f"mk6=rtime?{self._rate_mbps};"] * self._buffered
-        self._position = ["disk_pos"] * (switched and recorder != "FlexBuff")
-        self._on, self._off = ["disk_record=on", "disk_record"] * switched, ["disk_record=off"] * switched
-        self._check = ["checkfb" if recorder == "FlexBuff" else "checkmk5"] * switched
-        self.first = ["ready_disk"] * switched
+        self._room_left = f"mk6=rtime?{self._rate_mbps};\n" * self._buffered
+        self._position = "disk_pos\n" * (switched and recorder != "FlexBuff")
+        self._on, self._off = "disk_record=on\ndisk_record\n" * switched, "disk_record=off\n" * switched
+        self._check = ("checkfb\n" if recorder == "FlexBuff" else "checkmk5\n") * switched
+        self.first = "ready_disk\n" * switched
 
-    def of(self, recording: Recording, between: Sequence[str]) -> Iterator[str]:
-        start_s, stop_s = recording.steps[0][0].start_s, _stop_s(recording)
-        for entry, position in recording.steps:
-            (track,) = entry.tracks
-            lengths = f"{track.stop_s - track.start_s},{stop_s - track.start_s}"
-            yield f"scan_name={entry.name},{self._experiment},{self._code},{lengths}"
-            yield self._source(position, track.wrap)
-            if track.start_s == start_s:
-                yield from between
-                yield from self._start(recording)
-            else:
-                yield from self._position
-            yield from ("data_valid=on", *self._room_left, "midob", self._wait_until(track.stop_s), "data_valid=off")
-            yield from self._off if track.stop_s == stop_s else ()
-            yield from self._position
-        yield "postob"
+    def of(self, recording: Recording, between: str) -> str:
+        end_s, text = _stop_s(recording), ""
+        before = between + self._start(recording, end_s)
+        for (name, _, _, ((_, start_s, stop_s, wrap),), _), position in recording.steps:
+            text += (
+                f"scan_name={name},{self._experiment},{self._code},{stop_s - start_s},{end_s - start_s}\n"
+                f"{_source(position)}{self._wraps[wrap]}\n"
+                f"{before}data_valid=on\n"
+                f"{self._room_left}midob\n"
+                f"{self._wait_until(stop_s)}\n"
+                "data_valid=off\n"
+                f"{self._off if stop_s == end_s else ''}{self._position}"
+            )
+            before = self._position
+        return text + "postob\n"
 
-    def check(self, recording: Recording) -> list[str]:
-        return [self._wait_until(_stop_s(recording)), *self._room_left, "checkmk6"] if self._buffered else self._check
-
-    def _source(self, position: Position, wrap: Wrap) -> str:
-        name, _, ra, dec = position
-        angles = f"{_rounded(ra, 2)},{dec[0].strip('+')}{_rounded(dec[1:], 1)}"
-        return f"source={name.lower()},{angles},2000.0{self._wraps[wrap]}"
-
-    def _start(self, recording: Recording) -> Iterator[str]:
-        """A satellite is followed from the calibration on. Before that it may be in another sector, or not yet up."""
-        entry = recording.steps[0][0]
-        yield self._setups.get(entry.mode, "")
+    def check(self, recording: Recording) -> str:
         if self._buffered:
-            start, length_s = self._record_clock(entry.start_s), _stop_s(recording) - entry.start_s
+            return f"{self._wait_until(_stop_s(recording))}\n{self._room_left}checkmk6\n"
+        return self._check
+
+    def _start(self, recording: Recording, end_s: int) -> str:
+        """A satellite is followed from the calibration on. Before that it may be in another sector, or not yet up."""
+        name, source, start_s, (track,), mode = recording.steps[0][0]
+        text, follow = self._setups.get(mode, "") + "\n", ""
+        if self._buffered:
+            start, length_s = self._record_clock(start_s), end_s - start_s
             gigabytes = length_s * self._rate_mbps // 8000
-            yield f"mk6=record={start}s:{length_s}:{gigabytes}:{entry.name}:{self._experiment}:{self._code};"
+            text += f"mk6=record={start}s:{length_s}:{gigabytes}:{name}:{self._experiment}:{self._code};\n"
         if recording.comment:
-            yield f'" {recording.comment}'
-        follow = []
+            text += f'" {recording.comment}\n'
         if recording.tle:
-            yield from tle_commands(entry.source, recording.tle, recording.number)
-            follow = [f"satellite=,,track{self._wraps[entry.tracks[0].wrap]}"]
+            text += _text(tle_commands(source, recording.tle, recording.number))
+            follow = f"satellite=,,track{self._wraps[track.wrap]}\n"
         if self._preob_s:
-            yield from (self._wait_until(entry.start_s - self._preob_s), *follow, "preob", *self._room_left)
-        yield self._wait_until(entry.start_s)
-        yield from () if self._preob_s else follow
-        yield from (*self._position, *self._on)
+            text += f"{self._wait_until(start_s - self._preob_s)}\n{follow}preob\n{self._room_left}"
+            follow = ""
+        return f"{text}{self._wait_until(start_s)}\n{follow}{self._position}{self._on}"
 
 
 def _stop_s(recording: Recording) -> int:
@@ -135,8 +134,14 @@ def _stop_s(recording: Recording) -> int:
 
 
 @functools.lru_cache(maxsize=4096)  # a quasar comes again and again, and at each station
+def _source(position: Position) -> str:
+    name, _, ra, dec = position
+    return f"source={name.lower()},{_rounded(ra, 2)},{dec[0].strip('+')}{_rounded(dec[1:], 1)},2000.0"
+
+
 def _rounded(digits: str, decimals: int) -> str:
     """Six digits of hours or degrees, minutes and seconds, and some decimals. The seconds stay under 60."""
     dropped = 10 ** (len(digits) - 6 - decimals)
     seconds = min((int(digits[4:]) + dropped // 2) // dropped, 60 * 10**decimals - 1)
-    return f"{digits[:4]}{seconds / 10**decimals:0{decimals + 3}.{decimals}f}"
+    text = str(seconds).zfill(2 + decimals)
+    return f"{digits[:4]}{text[:2]}.{text[2:]}"

@@ -1,13 +1,14 @@
 """The scans chosen so far, as each station's tracks in the order of time."""
 
 import copy
+import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from satsked.antennas.wrap import sector_centre_deg, wrap_of
+from satsked.antennas.wrap import sector_centre_deg, wraps_of
 from satsked.model import schedule
 from satsked.model.limit_records import NO_LIMIT
 from satsked.model.schedule import Scan, ScanKind, Setting
@@ -34,16 +35,14 @@ class Timeline:
         self.tables = tables
         self.kinds: list[ScanKind] = []  # by scan
         self.given: dict[int, Scan] = {}  # made elsewhere; their tracks come back exactly as they came in
-        self.leeway_s: dict[
-            int, tuple[int, int]
-        ] = {}  # the earliest and latest start, for scans that a search may move
+        self.leeway_s: dict[int, tuple[int, int]] = {}  # the earliest and latest start of those that a search may move
         self.stations = [
             Track.joined([no_track(station, -NO_LIMIT), no_track(station, NO_LIMIT)])
             for station in range(len(tables.antennas))
         ]
 
     def copy(self) -> "Timeline":
-        twin = Timeline(self.tables)
+        twin = copy.copy(self)
         twin.kinds, twin.given, twin.leeway_s = list(self.kinds), dict(self.given), dict(self.leeway_s)
         twin.stations = [tracks.copy() for tracks in self.stations]
         return twin
@@ -110,7 +109,8 @@ class Timeline:
 
     def join(self, tracks: Tracks) -> None:
         """Add tracks to scans that exist."""
-        tracks.has_own_time[:] = [self.kinds[scan].has_own_time for scan in tracks.scan.tolist()]
+        scans, places = np.unique(tracks.scan, return_inverse=True)
+        tracks.has_own_time[:] = np.take([self.kinds[scan].has_own_time for scan in scans.tolist()], places)
         for station in np.unique(tracks.station):
             merged = Track.joined([self.stations[station], tracks[tracks.station == station]])
             self.stations[station] = merged[np.argsort(merged.start_s, kind="stable")]
@@ -196,29 +196,21 @@ class Timeline:
         tracks: list[list[schedule.Track]] = [[] for _ in self.kinds]
         for station, own in zip(setting.stations, self.stations, strict=True):
             rows = own[1:-1]
-            columns = (rows.scan, rows.start_s, rows.stop_s, rows.from_deg[:, 0])
-            for scan, start_s, stop_s, first_deg in zip(*(column.tolist() for column in columns), strict=True):
-                tracks[scan].append(schedule.Track(station.name, start_s, stop_s, wrap_of(station.antenna, first_deg)))
-        rolls_deg: list[dict[str, float]] = [{} for _ in self.kinds]
+            wraps = wraps_of(station.antenna, rows.from_deg[:, 0])
+            made = schedule.tracks_of(station.name, rows.start_s.tolist(), rows.stop_s.tolist(), wraps)
+            for scan, track in zip(rows.scan.tolist(), made, strict=True):
+                tracks[scan].append(track)
+        rolls_deg: list[tuple[tuple[str, float], ...]] = [()] * len(self.kinds)
         for index in (index for index, craft in setting.in_orbit.items() if craft.cones):
-            for track in self.stations[index][1:-1]:
-                rolls_deg[track.scan][setting.stations[index].name] = float(track.roll_deg)
-        scans = []
-        for number, target in enumerate(self.scan_starts()[0].tolist()):
+            for row in self.stations[index][1:-1]:
+                rolls_deg[row.scan] += ((setting.stations[index].name, float(row.roll_deg)),)
+        (targets, starts_s), scans = self.scan_starts(), []
+        names = [setting.targets[target].name for target in targets.tolist()]
+        for _, name, number in sorted(zip(starts_s.tolist(), names, itertools.count())):
             if given := self.given.get(number):
                 had = {track.station for track in given.tracks}
                 joined = (track for track in tracks[number] if track.station not in had)
-                scans.append(
-                    replace(given, tracks=(*given.tracks, *joined), rolls_deg=tuple(rolls_deg[number].items()))
-                )
+                scans.append(replace(given, tracks=(*given.tracks, *joined), rolls_deg=rolls_deg[number]))
             else:
-                scans.append(
-                    Scan(
-                        setting.targets[target].name,
-                        tuple(tracks[number]),
-                        self.kinds[number],
-                        None,
-                        tuple(rolls_deg[number].items()),
-                    )
-                )
-        return tuple(sorted(scans, key=lambda scan: (scan.start_s, scan.target)))
+                scans.append(Scan(name, tuple(tracks[number]), self.kinds[number], None, rolls_deg[number]))
+        return tuple(scans)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from satsked.antennas.wrap import wrap_of
+from satsked.antennas.wrap import wraps_of
 from satsked.check.motion import (
     ANGLE_TOLERANCE_DEG,
     SLEW_TOLERANCE_S,
@@ -45,7 +45,7 @@ def _own_costs(replayed: Replay, turns: Floats, count: int) -> Floats:
     antennas = [tables.setting.stations[station].antenna for station in tables.tracks.station[:count]]
     starts_deg = (sweeps.start_deg[:count, :1] + turns[:count]).tolist()
     misnamed = [
-        [wrap_of(antenna, angle) != wrap for angle, wrap in zip(angles, WRAPS, strict=True)]
+        [found != wrap for found, wrap in zip(wraps_of(antenna, angles), WRAPS, strict=True)]
         for antenna, angles in zip(antennas, starts_deg, strict=True)
     ]
     costs += _MISNAMED * np.reshape(misnamed, costs.shape) + _PER_DEG_OFF_CENTRE * excess_deg

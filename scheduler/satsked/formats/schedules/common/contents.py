@@ -1,6 +1,5 @@
 """A schedule as a file lists it: under names that fit, and with fixed positions in place of a satellite if need be."""
 
-import datetime as dt
 import functools
 import re
 from collections.abc import Mapping, Sequence
@@ -19,7 +18,6 @@ from satsked.version import __version__
 
 SIGNATURE = "Written by satsked"
 _IAU_NAME = re.compile(r"\d{4}[+-]\d{3}")
-_TWO_DIGITS = [f"{number:02}" for number in range(60)]
 
 
 class Entry(NamedTuple):
@@ -164,34 +162,10 @@ def positions_of(both_names: Sequence[tuple[str, str]], ra_deg: ArrayLike, dec_d
     ]
 
 
-class Clock:
-    """Prints a session's times several times as fast as strftime, by printing each minute only once."""
-
-    def __init__(self, start: dt.datetime, minute_format: str) -> None:
-        self._second = start.second
-        self._minutes = _minutes(start.replace(second=0), minute_format)
-
-    def __call__(self, t_s: int) -> str:
-        """The minute in the given format, followed by two digits of seconds."""
-        minute, second = divmod(t_s + self._second, 60)
-        return self._minutes[minute] + _TWO_DIGITS[second]
-
-
-class _Minutes(dict[int, str]):
-    def __init__(self, start: dt.datetime, minute_format: str) -> None:
-        self._start, self._format = start, minute_format
-
-    def __missing__(self, minute: int) -> str:
-        text = self[minute] = (self._start + dt.timedelta(minutes=minute)).strftime(self._format)
-        return text
-
-
-_minutes = functools.lru_cache(maxsize=8)(_Minutes)
-
-
+@functools.lru_cache(maxsize=16384)  # each file repeats the fluxes and frequencies of the others
 def number(value: float) -> str:
     """Twelve digits, which hide the rounding of a change of unit, and never an exponent."""
-    text = f"{value:.12g}"
+    text = f"{value + 0.0:.12g}"  # without the sign of a zero
     return np.format_float_positional(float(text), trim="-") if "e" in text else text
 
 

@@ -4,6 +4,7 @@ A correlator cannot tell one channel from another in the data. If the schedule l
 station records them, it finds no fringes and gives no warning.
 """
 
+import functools
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -41,11 +42,16 @@ def as_recorded(station: Station, mode: Mode) -> StationSetup:
         return replace(setup, channels=channels, data_format=recorded_format, frame_bytes=0)
     return replace(
         setup,
-        channels=tuple(replace(item, tracks=()) if item.tracks else item for item in _in_order(station, mode)),
+        channels=tuple(map(_without_tracks, _in_order(station, mode))),
         data_format=recorded_format,
         frame_bytes=(setup.frame_bytes or USUAL_FRAME_BYTES) if recorded_format.is_vdif else 0,
         fanout=1,
     )
+
+
+@functools.lru_cache(maxsize=1024)  # each file asks for each station's
+def _without_tracks(channel: Channel) -> Channel:
+    return replace(channel, tracks=())
 
 
 def with_recorded_setups(mode: Mode, stations: Iterable[Station]) -> Mode:

@@ -8,18 +8,19 @@ import numpy as np
 
 from satsked.antennas.antenna import Mount
 from satsked.formats.orbits.tle import parse_tle
-from satsked.formats.schedules.common.contents import Clock, labels_of, positions_of
+from satsked.formats.schedules.common.contents import labels_of, positions_of
 from satsked.formats.schedules.common.ephemeris import table_orbit
 from satsked.formats.schedules.common.recording import with_recorded_setups
 from satsked.formats.schedules.notes import reader as noted
 from satsked.formats.schedules.notes.reader import Notes
 from satsked.formats.schedules.notes.spacecraft import noted_spacecraft, with_noted_rolls
-from satsked.formats.schedules.notes.writer import STAMP_FORMAT, steps_digest
+from satsked.formats.schedules.notes.writer import STAMP_FORMAT, scan_keys, steps_digest
 from satsked.model.mode import Mode, StationSetup
 from satsked.model.rules import Avoidance, Rules, baseline_key
 from satsked.model.schedule import Scan, Schedule, Setting
 from satsked.model.station import Station
 from satsked.model.target import Quasar, Satellite, Target
+from satsked.support.clock import Clock
 from satsked.support.errors import InputError, warn
 
 
@@ -221,7 +222,7 @@ def _renamed(
         key, tracks = scan.target.upper(), scan.tracks
         if renamed:
             tracks = tuple(track._replace(station=stations[track.station].name) for track in tracks)
-        name, label = targets[key].name, f"{stamp(scan.start_s)}/{key}"
-        kind = kinds.get(f"{label}/{min(track.station for track in tracks).upper()}", kinds.get(label, scan.kind))
+        name, (label, subnet_label) = targets[key].name, scan_keys(stamp, scan.start_s, key, tracks)
+        kind = kinds.get(subnet_label.upper(), kinds.get(label, scan.kind))
         is_usual = scan.mode is None or scan.mode == setting.target_mode(name, scan.start_s).name
         yield Scan(name, tracks, kind, None if is_usual else scan.mode)

@@ -11,7 +11,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from satsked.formats.schedules.common.contents import Clock, FileContents, iau_name
+from satsked.formats.schedules.common.contents import FileContents, iau_name
 from satsked.formats.schedules.common.ephemeris import tabulate
 from satsked.formats.schedules.common.equipment import (
     azimuth_shift_deg,
@@ -27,6 +27,7 @@ from satsked.model.slew_model import SlewModel
 from satsked.model.station import Station
 from satsked.model.target import Quasar, Target
 from satsked.orbits.tle import TleOrbit
+from satsked.support.clock import Clock
 
 MARK = "*satsked"
 HEADING = "* The lines below let satsked check this file against the limits it was made with."
@@ -35,14 +36,16 @@ STAMP_FORMAT = "%y%j%H%M"
 _WIDTH = 100  # the VEX parser stops at a comment of over 128 characters
 _MOST_AVOIDED = 500
 # Without these no pattern that looks for a statement finds one in a note, and no blank is lost at a line's end.
-_ESCAPES = str.maketrans({character: f"\\u{ord(character):04x}" for character in " ;=$*"})
+_ESCAPES = {character: f"\\u{ord(character):04x}" for character in " ;=$*"}
 
 
 def notes_text(contents: FileContents, other_stations: Sequence[str] | None = None) -> str:
     """`other_stations` is given for another program's file: the codes of those that it has and the schedule lacks."""
     lines = [HEADING]
     for kind, content in _notes(contents, other_stations):
-        text = _ENCODER.encode(content).translate(_ESCAPES)
+        text = _ENCODER.encode(content)
+        for character, escape in _ESCAPES.items():
+            text = text.replace(character, escape)
         lines.append(f"{MARK} {kind} {text[:_WIDTH]}")
         lines += [f"{MARK}+ {text[at : at + _WIDTH]}" for at in range(_WIDTH, len(text), _WIDTH)]
     return "\n".join(lines) + "\n"
@@ -50,6 +53,12 @@ def notes_text(contents: FileContents, other_stations: Sequence[str] | None = No
 
 def has_orbit_note(notes: Iterable[tuple[int, str]], code: str) -> bool:
     return any(text.lstrip().lower().startswith(f'{MARK} spacecraft {{"id":"{code.lower()}"') for _, text in notes)
+
+
+def scan_keys(stamp: Clock, start_s: int, source: str, tracks: Iterable[Track]) -> tuple[str, str]:
+    """What a note calls a scan. The second has a station too, to tell subnets on one source apart."""
+    key = f"{stamp(start_s)}/{source}"
+    return key, f"{key}/{min(track.station for track in tracks)}"
 
 
 def steps_digest(steps: Iterable[tuple[Track, str, str]]) -> int:
@@ -191,13 +200,13 @@ def _avoidance(avoidance: Avoidance) -> dict[str, Any]:
 
 def _scan_notes(contents: FileContents) -> Iterator[tuple[str, Any]]:
     stamp, sources = Clock(contents.setting.start, STAMP_FORMAT), contents.labels.targets
-    kinds, at_once = defaultdict(list), Counter((scan.start_s, scan.target) for scan in contents.schedule.scans)
-    for scan in contents.schedule.scans:
-        if scan.kind != ScanKind.STANDARD:
-            key = f"{stamp(scan.start_s)}/{sources[scan.target]}"
-            if at_once[scan.start_s, scan.target] > 1:  # subnets on one target are told apart by a station
-                key += f"/{min(track.station for track in scan.tracks)}"
-            kinds[scan.kind.value].append(key)
+    kinds, usual = defaultdict(list), ScanKind.STANDARD
+    special = [scan for scan in contents.schedule.scans if scan.kind != usual]
+    targets = {scan.target for scan in special}
+    at_once = Counter((scan.start_s, scan.target) for scan in contents.schedule.scans if scan.target in targets)
+    for scan in special:
+        key, subnet_key = scan_keys(stamp, scan.start_s, sources[scan.target], scan.tracks)
+        kinds[scan.kind.value].append(subnet_key if at_once[scan.start_s, scan.target] > 1 else key)
     for kind, scans in kinds.items():
         yield "kind", {"kind": kind, "scans": scans}
     if contents.steps:

@@ -1,5 +1,6 @@
 """Writing the modes as the $CODES section."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -27,7 +28,7 @@ def mode_lines(contents: FileContents, mode: Mode) -> Iterator[str]:
     for station in equipment.stations_with(contents.setting, mode):
         setup, rows = as_recorded(station, mode), list[str]()
         layout = f"{'VLBA' if setup.data_format == DataFormat.VLBA else 'Mk34'}1:{setup.fanout}"
-        for index, (channel, tracks) in enumerate(_converters(setup, bands), 1):
+        for index, (channel, tracks) in enumerate(_converters(setup, tuple(bands)), 1):
             rows.append(
                 f"C {code} {bands[channel.band]} {number(channel.sky_frequency_mhz)} {channel.phase_cal_hz:.1f} "
                 f"{index} {layout} {number(setup.bandwidth_mhz)} {tracks}"
@@ -46,15 +47,18 @@ def mode_lines(contents: FileContents, mode: Mode) -> Iterator[str]:
     yield from oscillators
 
 
-def _converters(setup: StationSetup, bands: Mapping[str, str]) -> Iterator[tuple[Channel, str]]:
+@functools.lru_cache(maxsize=64)  # stations share their setups
+def _converters(setup: StationSetup, bands: tuple[str, ...]) -> list[tuple[Channel, str]]:
     """A row holds both sidebands of a converter, if they are on one headstack."""
     setup = replace(setup, channels=tuple(channel for channel in setup.channels if channel.band in bands))
     channels = setup.channels if all(channel.tracks for channel in setup.channels) else on_tracks(setup)
     places, rows = equipment.listed_tracks(channels), defaultdict(list)
     for channel in sorted(channels, key=lambda channel: channel.bbc):
         rows[replace(channel, sideband="U", tracks=()), places[channel.tracks[0]][0]].append(channel)
-    for (converter, headstack), sidebands in rows.items():
-        yield converter, f"{100 * (headstack - 1) + 1}({_tracks(sidebands, places)})"  # 1, or 101 for the second
+    return [
+        (converter, f"{100 * (headstack - 1) + 1}({_tracks(sidebands, places)})")  # 1, or 101 for the second
+        for (converter, headstack), sidebands in rows.items()
+    ]
 
 
 def _tracks(sidebands: Sequence[Channel], places: Places) -> str:

@@ -1,11 +1,12 @@
 """Writing a .skd file."""
 
+import functools
 import math
 from collections.abc import Iterator
 
 from satsked.antennas.antenna import Sefd, Wrap
 from satsked.formats.schedules.common import equipment
-from satsked.formats.schedules.common.contents import Clock, FileContents, Position, number, provenance
+from satsked.formats.schedules.common.contents import FileContents, Position, number, provenance
 from satsked.formats.schedules.common.names import plain_name
 from satsked.formats.schedules.notes.writer import STAMP_FORMAT
 from satsked.formats.schedules.skd.codes_writer import code_lines
@@ -19,6 +20,7 @@ from satsked.formats.schedules.skd.parameters_writer import (
 )
 from satsked.model.station import Station
 from satsked.sky.frames import geodetic
+from satsked.support.clock import Clock
 
 EXPERIMENT_LENGTH = 8  # drudg writes past the end of its variable with more
 WRAP_SIGNS = {Wrap.CCW: "W", Wrap.NEUTRAL: "-", Wrap.CW: "C"}
@@ -116,20 +118,20 @@ def _scans(contents: FileContents) -> list[str]:
         station: {wrap: letter + sign for wrap, sign in WRAP_SIGNS.items()}
         for station, letter in contents.labels.letters.items()
     }
-    lines = []
+    lines, padded = [], functools.cache(" {:5}".format)
     for _, source, start_s, tracks, mode in contents.entries:
         stations = stops = ""
         longest_s, staggered = 0, False
         for station, first_s, stop_s, wrap in tracks:
             stations += signs[station][wrap]
-            stops += f" {stop_s - start_s:5}"
+            stops += padded(stop_s - start_s)
             if stop_s - start_s > longest_s:
                 longest_s = stop_s - start_s
             if first_s != start_s:
                 staggered = True
-        offsets = "".join(f" {track.start_s - start_s:5}" for track in tracks) if staggered else ""
+        offsets = "".join(padded(track.start_s - start_s) for track in tracks) if staggered else ""
         lines.append(
-            f"{source:10} {before[mode]} {stamp(start_s)} {longest_s:5} MIDOB 0 POSTOB "
+            f"{source.ljust(10)} {before[mode]} {stamp(start_s)}{padded(longest_s)} MIDOB 0 POSTOB "
             f"{stations} {'1F000000 ' * len(tracks)}YNNN{stops}{offsets}"
         )
     return lines

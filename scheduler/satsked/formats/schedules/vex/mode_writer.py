@@ -1,5 +1,6 @@
 """Writing $MODE and the blocks of frequencies, converters and tracks that it refers to."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -44,8 +45,17 @@ def frame_format(setup: StationSetup) -> str:
 def setup_statements(
     contents: FileContents, mode: Mode, station: Station, second_edition: bool
 ) -> dict[str, tuple[str, ...]]:
-    """By block. The links of the channels sort in recorded order, which is all that DiFX goes by for VDIF."""
-    setup, bands = as_recorded(station, mode), _band_links(contents, mode, second_edition)
+    """By block."""
+    bands = _band_links(contents, mode, second_edition)
+    return dict(_statements(as_recorded(station, mode), tuple(bands.items()), second_edition))
+
+
+@functools.lru_cache(maxsize=64)  # stations share their setups
+def _statements(
+    setup: StationSetup, band_links: tuple[tuple[str, str], ...], second_edition: bool
+) -> dict[str, tuple[str, ...]]:
+    """The links of the channels sort in recorded order, which is all that DiFX goes by for VDIF."""
+    bands = dict(band_links)
     digits = max(len(str(len(setup.channels))), 2)
     links = [f"&CH{index:0{digits}}" for index in range(1, len(setup.channels) + 1)]
     converters, inputs = _converter_links(setup.channels), _input_links(setup.channels)

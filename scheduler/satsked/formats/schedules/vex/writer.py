@@ -7,7 +7,7 @@ import numpy as np
 
 from satsked.antennas.antenna import Antenna, Mount, Wrap
 from satsked.formats.schedules.common import equipment
-from satsked.formats.schedules.common.contents import Clock, FileContents, Position, number, positions_of, provenance
+from satsked.formats.schedules.common.contents import FileContents, Position, number, positions_of, provenance
 from satsked.formats.schedules.common.ephemeris import kernel_ids, kernel_name, tabulate
 from satsked.formats.schedules.common.names import EXPERIMENT_LENGTH, plain_name, plain_text
 from satsked.formats.schedules.skd.parameters_writer import flux_lines, parameter_lines, procedure_lines, sefd_model
@@ -16,6 +16,7 @@ from satsked.model.station import Station
 from satsked.model.target import Satellite
 from satsked.orbits.tle import TleOrbit
 from satsked.sky.times import Times
+from satsked.support.clock import Clock
 
 AXIS_NAMES = {Mount.AZEL: ("az", "el"), Mount.HADC: ("ha", "dec"), Mount.XYEW: ("x", "yew"), Mount.XYNS: ("x", "yns")}
 ADAPTIVE_MOTION = "tape_motion = adaptive : 0 sec : 0 sec : 0 sec"  # keeps the recorder running from step to step

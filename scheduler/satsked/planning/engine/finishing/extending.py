@@ -5,7 +5,7 @@ import numpy as np
 from satsked.antennas.wrap import travel_excess_deg
 from satsked.model.limit_records import NO_LIMIT
 from satsked.planning.engine.rules.scans import length_range_s
-from satsked.planning.engine.rules.tracks import Track, Tracks, clear_until_s, follow, reaches, wrap_margin_deg
+from satsked.planning.engine.rules.tracks import Track, Tracks, clear_until_s, follow, spare_s, wrap_margin_deg
 from satsked.planning.engine.tables.limits import span_at
 from satsked.planning.engine.tables.tables import Tables
 from satsked.planning.engine.timeline import Timeline
@@ -21,7 +21,7 @@ def _stop_at(tables: Tables, track: Track, after: Track, stop_s: int) -> bool:
     margin = wrap_margin_deg(tables.limits, track.station, track.start_s, stop_s)
     if travel_excess_deg(antenna, margin, first + travel.lowest_deg, first + travel.highest_deg) > 0.0:
         return False
-    if not reaches(tables, track, stop_s, first + travel.moved_deg, travel.last_second_deg, after):
+    if spare_s(tables, track, stop_s, first + travel.moved_deg, travel.last_second_deg, after) < 0:
         return False
     track.stop_s, track.to_deg[0], track.to_deg[1] = stop_s, first + travel.moved_deg, travel.last_second_deg
     return True
@@ -29,7 +29,7 @@ def _stop_at(tables: Tables, track: Track, after: Track, stop_s: int) -> bool:
 
 @lean_kernel
 def _extend(tables: Tables, tracks: Tracks, latest_s: Ints) -> None:
-    """Stretch one station's tracks towards the `latest_s` of each, by halving."""
+    """Stretch one station's tracks towards the `latest_s` of each."""
     limits = tables.limits
     for index in range(1, len(tracks) - 1):
         track, after = tracks[index], tracks[index + 1]
@@ -38,10 +38,14 @@ def _extend(tables: Tables, tracks: Tracks, latest_s: Ints) -> None:
         high_s = min(min(latest_s[index], after.start_s), track.start_s + longest_s)
         if high_s > track.stop_s:
             high_s = clear_until_s(tables, track.station, track.target, track.start_s, high_s)
+        # The next slew changes little, so the time to spare is tried first, then a second more or less, then halves.
+        guess_s = track.stop_s + spare_s(tables, track, track.stop_s, track.to_deg[0], track.to_deg[1], after)
+        tries = 0
         while high_s > track.stop_s:
-            middle_s = (track.stop_s + high_s + 1) // 2
-            if not _stop_at(tables, track, after, middle_s):
-                high_s = middle_s - 1
+            stop_s = guess_s + tries if tries < 2 else (track.stop_s + high_s + 1) // 2
+            stop_s, tries = min(max(stop_s, track.stop_s + 1), high_s), tries + 1
+            if not _stop_at(tables, track, after, stop_s):
+                high_s = stop_s - 1
 
 
 def _extended(timeline: Timeline, latest_s: Ints) -> Timeline:

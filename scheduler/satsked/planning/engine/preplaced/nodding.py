@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from satsked.analysis.sightlines import direction_j2000, position_itrs_m
+from satsked.analysis.sightlines import directions_j2000, position_itrs_m
 from satsked.model.schedule import Scan, ScanKind, Setting
 from satsked.model.session import Calibrators
 from satsked.model.target import Quasar
@@ -30,7 +30,7 @@ class _Nodding:
         self._setting, self._timeline, self._options = setting, timeline, options
         self._sources = brightest_first(setting, timeline, options.sources)
         quasars = (setting.targets[source] for source in self._sources)
-        self._directions = np.reshape([direction_j2000(item) for item in quasars if isinstance(item, Quasar)], (-1, 3))
+        self._directions = directions_j2000([item for item in quasars if isinstance(item, Quasar)])
 
     def _near(self, scan: Tracks, t_s: int) -> list[int]:
         """Nearest first, by their mean distance from the satellite, which each station sees in another place."""

@@ -148,15 +148,15 @@ def _ready_s(limits: StationRow, before: Track, stop_s: int, slewing_s: int, aft
 
 
 @inner_kernel
-def reaches(tables: Tables, track: Track, stop_s: int, first_deg: float, second_deg: float, after: Track) -> bool:
-    """Whether a track that stops then, at those angles, leaves the time for the next."""
+def spare_s(tables: Tables, track: Track, stop_s: int, first_deg: float, second_deg: float, after: Track) -> int:
+    """How long before the next track a station is ready, if this one stops then and at those angles."""
     if after.start_s - stop_s > NO_LIMIT // 2:
-        return True
+        return NO_LIMIT
     limits, goal = tables.limits.stations[span_at(tables.limits, after.start_s), after.station], after.from_deg
     slewing_s = whole_slew_s(
         tables.antennas[after.station], limits, first_deg, second_deg, goal[0], goal[1], after.roll_deg - track.roll_deg
     )
-    return _ready_s(limits, track, stop_s, slewing_s, after) <= after.start_s
+    return after.start_s - _ready_s(limits, track, stop_s, slewing_s, after)
 
 
 @inner_kernel
@@ -202,10 +202,11 @@ def fit_between(tables: Tables, track: Track, before: Track, after: Track, longe
                 track.roll_deg - before.roll_deg,
             )
             t_s = _ready_s(limits, before, before.stop_s, slewing_s, track)
-        if t_s < soonest_s and reaches(tables, track, stop_s, first + travel.moved_deg, travel.last_second_deg, after):
+        last = first + travel.moved_deg
+        if t_s < soonest_s and spare_s(tables, track, stop_s, last, travel.last_second_deg, after) >= 0:
             soonest_s = t_s
             track.from_deg[0], track.from_deg[1] = first, travel.start.second_deg
-            track.to_deg[0], track.to_deg[1] = first + travel.moved_deg, travel.last_second_deg
+            track.to_deg[0], track.to_deg[1] = last, travel.last_second_deg
     return soonest_s
 
 

@@ -43,10 +43,9 @@ def _usual_length_s(
         earned, next_s = 0.0, NEVER_S
         for i in range(count):
             for j in range(i):
-                if candidate.needed_s[i, j] <= length_s:
-                    earned += scoring.screening_detection[candidate.station[i], candidate.station[j]]
-                else:
-                    next_s = min(next_s, candidate.needed_s[i, j])
+                found = candidate.needed_s[i, j] <= length_s
+                earned += found * scoring.screening_detection[candidate.station[i], candidate.station[j]]
+                next_s = min(next_s, candidate.needed_s[i, j] + found * NEVER_S)
         if earned > best_rate * (length_s + cycle_s - shortest_s / 2):
             best_s, best_rate = length_s, earned / (length_s + cycle_s - shortest_s / 2)
         if length_s == longest_s or next_s > longest_s:
@@ -104,8 +103,8 @@ def work_out_preview(
         score = 0.0
         for j in range(count):
             previews.needed_s[row, target, i, j] = scratch.needed_s[i, j]
-            if scratch.needed_s[i, j] <= usual_s:
-                score += scoring.screening_detection[scratch.station[i], scratch.station[j]] / 2
+            found = scratch.needed_s[i, j] <= usual_s
+            score += found * scoring.screening_detection[scratch.station[i], scratch.station[j]] / 2
         stop_s = min(t_s + usual_s, limits.ends_s[-1])
         travel = follow_roughly(paths, antenna, target, t_s, stop_s, slot_s)
         at = travel.start

@@ -16,8 +16,10 @@ def cost_until(scoring: Scoring, stations: int, free_s: Floats) -> float:
     """The cost of the time up to when each baseline is free."""
     total = 0.0
     for a in range(stations):
+        row = 0.0  # rows that are summed apart can be worked on side by side
         for b in range(a + 1):
-            total += scoring.cost_per_s[a, b] * max(free_s[a], free_s[b])
+            row += scoring.cost_per_s[a, b] * max(free_s[a], free_s[b])
+        total += row
     return total
 
 
@@ -42,12 +44,12 @@ def _set_own_lengths(candidate: Candidate, trial: Trial, members: int, start_s: 
         trial.room_s[i] = room_s if members >> i & 1 and room_s >= length_s[i] else -1
     for i in range(count):
         for j in range(i if trial.room_s[i] > 0 else 0):
-            if detected(candidate, trial, i, j):
-                needed_s = candidate.needed_s[i, j]
-                length_s[i], length_s[j] = max(length_s[i], needed_s), max(length_s[j], needed_s)
-                detections[i] += 1
-                detections[j] += 1
-                kept |= 1 << i | 1 << j
+            found = detected(candidate, trial, i, j)
+            needed_s = found * candidate.needed_s[i, j]
+            length_s[i], length_s[j] = max(length_s[i], needed_s), max(length_s[j], needed_s)
+            detections[i] += found
+            detections[j] += found
+            kept |= found << i | found << j
     return kept
 
 

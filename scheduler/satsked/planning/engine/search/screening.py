@@ -152,11 +152,13 @@ def _rough_score(
         members, sites, paired, alone, share, free = integer(0), integer(0), 0.0, 0.0, 0.0, 0.0
         for i in range(count):
             score = previews.views[row, target, i].baseline_score
-            if candidate.arrival_s[i] <= start_s and score > 0.0 and start_s + usual_s <= candidate.latest_stop_s[i]:
-                members, paired, alone = members + 1, paired + score, alone + candidate.station_score[i]
-                share += step.cost_share[candidate.station[i]]
-                free = max(free, step.free_s[candidate.station[i]])
-                sites |= 1 << candidate.site[i]
+            # A factor and not a branch, which the processor would guess wrongly half of the time.
+            joins = (candidate.arrival_s[i] <= start_s) & (score > 0.0)
+            joins &= start_s + usual_s <= candidate.latest_stop_s[i]
+            members, sites, factor = members + joins, sites | joins << candidate.site[i], 1.0 * joins
+            paired, alone = paired + factor * score, alone + factor * candidate.station_score[i]
+            share += factor * step.cost_share[candidate.station[i]]
+            free = max(free, factor * step.free_s[candidate.station[i]])
         if has_enough_stations(target_limits, members) and has_enough_sites(target_limits, sites):
             all_free = step.cost_so_far / step.total_cost_per_s
             busy_s = start_s + usual_s - max(all_free, (all_free + free) / 2)

@@ -31,8 +31,7 @@ class _Shaping(NamedTuple):
 def _latest_arrival_s(candidate: Candidate, members: int) -> int:
     start_s = 0
     for i in range(candidate.count):
-        if members >> i & 1:
-            start_s = max(start_s, candidate.arrival_s[i])
+        start_s = max(start_s, (members >> i & 1) * candidate.arrival_s[i])
     return start_s
 
 
@@ -74,8 +73,8 @@ def _try_lengths(shaping: _Shaping, members: int, best: Choice) -> None:
         for i in range(candidate.count):
             for j in range(i if members >> i & 1 else 0):
                 needed_s = max(candidate.needed_s[i, j], min(shortest_s[i], shortest_s[j]))
-                if members >> j & 1 and length_s < needed_s <= min(longest_s[i], longest_s[j]):
-                    next_s = min(next_s, needed_s)
+                is_gained = members >> j & (length_s < needed_s) & (needed_s <= min(longest_s[i], longest_s[j]))
+                next_s = min(next_s, needed_s if is_gained else NEVER_S)
         if next_s == NEVER_S:
             return
         length_s = max(next_s, int(length_s * LONGER))
@@ -102,8 +101,8 @@ def shape(search: Search, row: int, best: Choice) -> None:
             members |= 1 << last
             there, number = integer(0), integer(0)
             for i in range(count):
-                if candidate.arrival_s[i] <= candidate.arrival_s[last]:
-                    there, number = there | 1 << i, number + 1
+                is_there = candidate.arrival_s[i] <= candidate.arrival_s[last]
+                there, number = there | is_there << i, number + is_there
             if has_enough_stations(target_limits, number):
                 _try(shaping, there, previews.targets[row, target].usual_length_s, best)
     if best.score > -np.inf:

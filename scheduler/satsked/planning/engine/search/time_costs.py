@@ -17,7 +17,8 @@ class TimeCosts:
     def __init__(self, search: Search, factor: float) -> None:
         stations = len(search.tables.antennas)
         self._scoring, self._cycle_s, self._factor = search.scoring, search.options.cycle_s, factor
-        self._even = np.tri(stations) / np.tri(stations).sum()
+        self._lower = np.tri(stations)
+        self._even = self._lower / self._lower.sum()
         self._earned = np.tril(self._scoring.screening_detection[:stations, :stations]) / 2
         self._seconds = 2.0 * self._cycle_s
         self.learn(np.zeros_like(self._earned), 0.0)
@@ -25,7 +26,7 @@ class TimeCosts:
     def learn(self, earned: Floats, seconds: float) -> None:
         kept = math.exp(-seconds / (MEMORY_CYCLES * self._cycle_s))
         self._earned, self._seconds = kept * self._earned + earned, kept * self._seconds + seconds
-        rates = np.maximum(np.tril(self._earned), 1e-9 * self._even) / self._seconds
+        rates = np.maximum(self._lower * self._earned, 1e-9 * self._even) / self._seconds
         cost = self._factor * ((1 - EVEN_SHARE) * rates + EVEN_SHARE * rates.sum() * self._even)
         self._scoring.cost_per_s[: len(cost), : len(cost)] = cost
 

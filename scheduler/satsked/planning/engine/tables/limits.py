@@ -72,10 +72,12 @@ def _table(
     row_type: type[Row], members: Sequence[Spans[StationLimits] | Spans[TargetLimits]], starts_s: Ints
 ) -> Records[Row]:
     values: list[object] = []
-    rows = np.empty((len(starts_s), len(members)), np.int64)
+    rows, column_of = np.empty((len(starts_s), len(members)), np.int64), {}
     for member, spans in enumerate(members):
-        rows[:, member] = len(values) + np.searchsorted(spans.changes_s, starts_s, side="right")
-        values += spans.values
+        if id(spans) not in column_of:  # most quasars share their limits
+            column_of[id(spans)] = len(values) + np.searchsorted(spans.changes_s, starts_s, side="right")
+            values += spans.values
+        rows[:, member] = column_of[id(spans)]
     return row_type.copied_from(values)[rows]
 
 

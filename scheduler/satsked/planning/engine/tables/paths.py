@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from satsked.analysis.sightlines import QUASAR_RANGE_M, direction_j2000, position_itrs_m
+from satsked.analysis.sightlines import QUASAR_RANGE_M, directions_j2000, position_itrs_m
 from satsked.antennas.packed import PackedAntenna
 from satsked.antennas.pointing import SPACE, Look, enu_towards, look
 from satsked.model.schedule import Setting
@@ -72,15 +72,15 @@ def tabulate_paths(setting: Setting) -> Paths:
             f"Select at most {MOST_SAMPLES // len(fast_s)}.",
             key="satellites.select",
         )
-    directions = np.array([direction_j2000(quasar) for quasar in quasars]).reshape(-1, 1, 3)
+    directions = directions_j2000(quasars)[:, None]
     quasars_m = QUASAR_RANGE_M * rotate(gcrs_to_itrs(slow), apparent_gcrs(directions, slow))
     quasar_samples = iter(turned(quasars_m, EARTH_RATE_RAD_S * slow_s))
-    rows, samples, first = Path.zeros(len(bodies)), [], 0
-    for row, body in zip(rows, bodies, strict=True):
-        step_s, speed = slow_s[1], math.degrees(EARTH_RATE_RAD_S)
+    rows, samples, first = [], [], 0
+    for body in bodies:
+        step_s, speed, place_deg = slow_s[1], math.degrees(EARTH_RATE_RAD_S), (0.0, 0.0)
         if isinstance(body, Quasar):
             samples.append(next(quasar_samples))
-            row.ra_deg, row.dec_deg = body.ra_deg, body.dec_deg
+            place_deg = body.ra_deg, body.dec_deg
         elif body is None:
             samples.append(turned(sun_itrs_m(slow), EARTH_RATE_RAD_S * slow_s))
         elif body.orbit is None:
@@ -89,12 +89,12 @@ def tabulate_paths(setting: Setting) -> Paths:
             r_itrs_m = position_itrs_m(body, fast)
             step_s, speed = fast_s[1], _speed_deg_s(r_itrs_m, fast_s[1])
             samples.append(turned(r_itrs_m, EARTH_RATE_RAD_S * fast_s))
-        row.first, row.count, row.step_s, row.speed_deg_s = first, len(samples[-1]), step_s, speed
-        row.stride_s, row.slot_s = max(round(STRIDE_DEG / speed), 1), max(round(SLOT_DEG / speed), 15)
+        stride_s, slot_s = max(round(STRIDE_DEG / speed), 1), max(round(SLOT_DEG / speed), 15)
+        rows.append((first, len(samples[-1]), step_s, speed, stride_s, slot_s, *place_deg))
         first += len(samples[-1])
     avoided_stop, station_rows = len(bodies) - len(flying), np.zeros(len(setting.stations), np.int64)
     station_rows[list(setting.in_orbit)] = np.arange(avoided_stop, len(bodies))
-    return Paths(rows, np.concatenate(samples), len(setting.targets), avoided_stop, station_rows)
+    return Paths(Path.from_tuples(rows), np.concatenate(samples), len(setting.targets), avoided_stop, station_rows)
 
 
 @inlined_kernel

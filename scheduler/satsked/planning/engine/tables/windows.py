@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from satsked.antennas.masks import horizon_gap_deg
 from satsked.antennas.packed import COORDINATES, PackedAntenna, PackedAntennas
 from satsked.antennas.pointing import NEAR_KEYHOLE_DEG, SPACE, Look, step_excess
 from satsked.model.limit_records import NO_LIMIT
@@ -47,7 +48,7 @@ class Windows(NamedTuple):
 
 @inner_kernel
 def _clearance_deg(antenna: PackedAntenna, limits: StationRow, at: Look, speed_deg_s: float) -> float:
-    """How far a target can move in any direction without meeting a limit of the antenna."""
+    """How far a target can move in any direction without meeting a limit of the antenna, but for its horizon."""
     first_s_deg, second_s_deg = 1.0 / antenna.rate_deg_s[0], 1.0 / antenna.rate_deg_s[1]
     for zone in range(max(antenna.zones[0], antenna.zones[1])):
         first_s_deg += antenna.zone_extra_s_deg[0, zone]
@@ -55,7 +56,7 @@ def _clearance_deg(antenna: PackedAntenna, limits: StationRow, at: Look, speed_d
     if antenna.mask_points[COORDINATES] > 0 or 1.1 * speed_deg_s * max(first_s_deg, second_s_deg) >= 1.0:
         return 0.0
     keyhole_deg = max(limits.keyhole_deg, math.degrees(math.asin(1.1 * speed_deg_s * first_s_deg)))
-    above = at.elevation_deg - max(limits.min_elevation_deg, antenna.highest_horizon_deg)
+    above = at.elevation_deg - limits.min_elevation_deg
     travel = min(at.second_deg - antenna.low_deg[1], antenna.high_deg[1] - at.second_deg)
     return min(min(above, travel), 90.0 - abs(at.second_deg) - keyhole_deg) - MARGIN_DEG
 
@@ -103,7 +104,11 @@ def _verdict_from(
     below_deg = limits.min_elevation_deg - at.elevation_deg
     if below_deg > 0.0:
         return ELEVATION, max(int(below_deg / speed), stride_s), known
-    free_s = _clearance_deg(antenna, limits, at, speed) / speed
+    clearance_deg, above_peaks_deg = (
+        _clearance_deg(antenna, limits, at, speed),
+        at.elevation_deg - antenna.highest_horizon_deg,
+    )
+    free_s = min(clearance_deg, above_peaks_deg - MARGIN_DEG) / speed
     sun_s = known.far_from_sun_until_s - t_s if min_sun_deg > 0.0 else math.inf
     if sun_s < max(free_s, stride_s):
         closing_deg_s = speed + paths.rows[paths.sun].speed_deg_s
@@ -114,6 +119,11 @@ def _verdict_from(
     clear_s = int(min(free_s, sun_s))
     if clear_s >= stride_s:
         return OPEN, clear_s, known
+    stride_deg, most_deg = stride_s * speed, min(min(clearance_deg, sun_s * speed), -above_peaks_deg)
+    if most_deg > 2 * stride_deg:
+        gap_deg = horizon_gap_deg(antenna, at.azimuth_deg, at.elevation_deg, stride_deg + 2 * MARGIN_DEG, most_deg)
+        if gap_deg:
+            return OPEN if gap_deg > 0.0 else MASK, stride_s * int((abs(gap_deg) - MARGIN_DEG) / stride_deg), known
     step_s = min(int(min(sun_s, stride_s)), until_s - t_s)
     then = look_at(paths, antenna, target, t_s + step_s)
     return _blocker(antenna, limits, at, then, step_s), step_s, _Known(t_s + step_s, then, known.far_from_sun_until_s)
