@@ -11,6 +11,7 @@ from skyfield.toposlib import ITRSPosition
 from skyfield.units import Distance
 
 from satsked import InputError, check_schedule, common_windows, observable_periods, plan
+from satsked.analysis.observations import observations
 from satsked.analysis.tie.session import TieModel
 from satsked.model.schedule import ScanKind
 from satsked.planning.campaign import frame_tie, repeated
@@ -125,3 +126,16 @@ def test_a_session_is_repeated_on_evenly_spread_days_with_new_seeds(session):
     assert len({each.engine.seed for each in sessions}) == 6
     with pytest.raises(InputError, match="too long"):
         repeated(session(hours=30), weeks=1, per_week=7)
+
+
+@pytest.mark.parametrize("placing", ["every_s = 600", "max_total_scans = 6\n[weights]\nudop = 1"])
+def test_placed_satellite_scans_have_no_weak_baseline_where_the_session_bars_them(planned, placing):
+    def weak_and_all(allowed):
+        text = f"{GALILEO}flux_jy = 0.3\n{placing}\n[engine]\nweak_baselines = {allowed}"
+        seen = observations(planned(text).schedule)
+        detected = seen.detected[seen.tracks.scan_on_satellite[seen.scan]]
+        return (~detected).sum(), len(detected)
+
+    assert weak_and_all("true")[0] > 0
+    weak, count = weak_and_all("false")
+    assert weak == 0 < count

@@ -22,8 +22,14 @@ from satsked.planning.engine.best import rounds
 from satsked.support.errors import InputError
 
 SEEDS = range(*map(int, os.environ.get("SATSKED_TEST_SEEDS", "30").split(":")))
-# A fixed scan past the recording cap, a left-out scan, and without subnets: a tag-along, UDOP scans and effort best.
-ONCE_FAULTY = [43, 138, 152, 350, 486]
+ONCE_FAULTY = {
+    43: "a fixed scan past the recording cap",
+    138: "a left-out scan",
+    152: "a tag-along without subnets",
+    350: "UDOP scans without subnets",
+    486: "effort best without subnets",
+    2093: "weak baselines in UDOP scans",
+}
 # Of these the check names the worse, or the cause.
 ALIKE = [
     {Rule.SLEW, Rule.WRITE_RATE},

@@ -42,7 +42,7 @@ def _place_by_udop(session: Session, preplaced: Timeline, progress: Progress) ->
     limits = preplaced.tables.limits._replace(max_satellite_scans=total)
     preplaced.tables = preplaced.tables._replace(limits=limits)
     count = round(min(session.weights.udop, 1.0) * (total - preplaced.satellite_scans))
-    add_by_udop(session.setting, preplaced, count)
+    add_by_udop(session.setting, preplaced, count, session.engine.weak_baselines)
 
 
 def _place_by_cadence(session: Session, preplaced: Timeline, progress: Progress) -> list[Remark]:
@@ -50,14 +50,15 @@ def _place_by_cadence(session: Session, preplaced: Timeline, progress: Progress)
     setting, cadence, is_satellite = session.setting, session.cadence, preplaced.tables.limits.is_satellite
     aims_at_tie = session.priorities.tie > 0 and session.engine.effort == "best" and not cadence.nodding_cycle_s
     even = preplaced.copy() if aims_at_tie else preplaced
-    runs, remarks = add_by_cadence(even, cadence)
+    runs, remarks = add_by_cadence(even, cadence, session.engine.weak_baselines)
     if cadence.nodding_cycle_s:
         remarks += add_flanking_quasars(setting, even, session.calibrators, runs)
     even.close_targets(is_satellite)
     if aims_at_tie and runs:
         from satsked.planning.engine.preplaced.tie_scans import add_for_tie  # the others need not import the simulator
 
-        add_for_tie(setting, preplaced, run_fast(FastRun(even, session.engine, session.weights), progress), cadence)
+        finished = run_fast(FastRun(even, session.engine, session.weights), progress)
+        add_for_tie(setting, preplaced, finished, cadence, session.engine.weak_baselines)
         finding = "The satellite scans are placed for the frame tie, and so do not keep the cadence."
         remarks = [Remark("tie-scans", finding, cure="[priorities] tie = 0 keeps it.")]
     preplaced.close_targets(is_satellite)

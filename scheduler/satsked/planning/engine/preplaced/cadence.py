@@ -31,8 +31,9 @@ class Offers:
 
 
 class _Pacer:
-    def __init__(self, timeline: Timeline, cadence: Cadence, period_s: int) -> None:
+    def __init__(self, timeline: Timeline, cadence: Cadence, period_s: int, weak_baselines: bool) -> None:
         self._timeline, self._cadence, self._period_s = timeline, cadence, period_s
+        self._weak_baselines = weak_baselines
         self._offers = Offers(timeline, min(max(period_s // STEPS_A_PERIOD, 1), LONGEST_STEP_S))
         limits, satellites = timeline.tables.limits, self._offers.satellites
         weights = limits.targets.weight[limits.spans_at(self._offers.starts_s)][:, satellites].T
@@ -40,6 +41,9 @@ class _Pacer:
         self._last_row = -1
         self.runs: list[list[int]] = []
         self.too_soon = self.no_room = 0
+
+    def _tracks(self, target: int, able: Bools, start_s: int) -> Tracks:
+        return satellite_tracks(self._timeline, target, np.flatnonzero(able).tolist(), start_s, self._weak_baselines)
 
     def _best_scan(self, due_s: int) -> Tracks:
         """The one with the most stations within the leeway. Of equal ones, the nearest to its time."""
@@ -56,10 +60,10 @@ class _Pacer:
         for choice in (*order[:MOST_TRIED], *order[MOST_TRIED :: max(len(order) // MOST_TRIED, 1)]):
             row, column = rows[choice], columns[places[choice]]
             if offers.counts[row, column] > len(best):
-                stations, start_s = np.flatnonzero(offers.able[row, column]).tolist(), int(offers.starts_s[column])
-                if len(tracks := satellite_tracks(timeline, offers.satellites[row], stations, start_s)) > len(best):
+                tracks = self._tracks(offers.satellites[row], offers.able[row, column], int(offers.starts_s[column]))
+                if len(tracks) > len(best):
                     best, self._last_row = tracks, int(row)
-                if len(tracks) == len(stations):
+                if len(tracks) == offers.counts[row, column]:
                     break
         self.no_room += bool(merits.any()) and not len(best)
         return best
@@ -78,7 +82,7 @@ class _Pacer:
             able = able_stations(timeline.tables, target, starts_s)[0] & allowed_starts(timeline, [target], starts_s)[0]
             if not able.any():
                 break
-            tracks = satellite_tracks(timeline, target, np.flatnonzero(able).tolist(), int(starts_s[0]))
+            tracks = self._tracks(target, able, int(starts_s[0]))
         self.runs.append(run)
 
     def place_all(self) -> None:
@@ -96,11 +100,11 @@ class _Pacer:
             due_s += self._period_s
 
 
-def add_by_cadence(timeline: Timeline, cadence: Cadence) -> tuple[list[list[int]], list[Remark]]:
+def add_by_cadence(timeline: Timeline, cadence: Cadence, weak_baselines: bool) -> tuple[list[list[int]], list[Remark]]:
     """Returns the numbers of the new scans, run by run, and remarks on those that were due and found no place."""
     if cadence.period_s is None or not timeline.tables.limits.is_satellite.any():
         return [], []
-    pacer = _Pacer(timeline, cadence, cadence.period_s)
+    pacer = _Pacer(timeline, cadence, cadence.period_s, weak_baselines)
     pacer.place_all()
     causes = (
         (pacer.too_soon, "the repeat time", "Lower [satellites] min_repeat_s, or select more satellites."),

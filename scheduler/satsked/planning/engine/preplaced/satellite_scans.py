@@ -1,8 +1,10 @@
 """What all ways of placing satellite scans share: where they could go, and making one."""
 
+import itertools
+
 import numpy as np
 
-from satsked.planning.engine.rules.detection import needed_s
+from satsked.planning.engine.rules.detection import IGNORED_S, needed_s
 from satsked.planning.engine.rules.repeats import repeat_time_kept, scans_left_throughout
 from satsked.planning.engine.rules.scans import enough_stations, enough_stations_at, length_ranges_at_s, length_ranges_s
 from satsked.planning.engine.rules.tracks import Track, Tracks
@@ -30,11 +32,24 @@ def allowed_starts(timeline: Timeline, targets: list[int], starts_s: Ints) -> Bo
     return np.array(allowed, dtype=bool).reshape(len(targets), len(starts_s))
 
 
-def satellite_tracks(timeline: Timeline, target: int, stations: list[int], start_s: int, whole: bool = False) -> Tracks:
+def _without_weak_baselines(stations: list[int], needs_s: Ints, longest_s: int) -> list[int]:
+    """The station with the most of them goes first."""
+    is_weak = (needs_s > longest_s) & (needs_s != IGNORED_S) & ~np.eye(len(stations), dtype=bool)
+    kept = np.ones(len(stations), dtype=bool)
+    while (counts := (is_weak & kept).sum(axis=1) * kept).any():
+        kept[counts.argmax()] = False
+    return list(itertools.compress(stations, kept))
+
+
+def satellite_tracks(
+    timeline: Timeline, target: int, stations: list[int], start_s: int, weak_baselines: bool, whole: bool = False
+) -> Tracks:
     """The scan, with the stations that detect the satellite and have room. With `whole`, all of them must have."""
     limits = timeline.tables.limits
     shortest_s, longest_s = length_ranges_at_s(limits, target, start_s, stations)
     needs_s = needed_s(timeline.tables, target, start_s, stations)
+    if not weak_baselines and (strong := _without_weak_baselines(stations, needs_s, longest_s.min())) != stations:
+        return satellite_tracks(timeline, target, strong, start_s, weak_baselines, whole)
     needs_s[needs_s > longest_s.min()] = 0
     detecting = [station for station, row in zip(stations, needs_s, strict=True) if row.any()]
     length_s = int(max(needs_s.max(), shortest_s.max()))
@@ -44,5 +59,9 @@ def satellite_tracks(timeline: Timeline, target: int, stations: list[int], start
     if len(tracks) < len(detecting):
         # Those that are left may have lost their only partner.
         again = len(tracks) and not whole
-        return satellite_tracks(timeline, target, tracks.station.tolist(), start_s) if again else tracks[:0]
+        return (
+            satellite_tracks(timeline, target, tracks.station.tolist(), start_s, weak_baselines)
+            if again
+            else tracks[:0]
+        )
     return tracks if enough_stations_at(limits, target, start_s, tracks.station) else tracks[:0]

@@ -81,7 +81,7 @@ def _slope(information: Floats, seen: Bools) -> Floats:
     return np.asarray(covariance * np.repeat(seen / errors_mm, 3) @ covariance)
 
 
-def add_for_tie(setting: Setting, timeline: Timeline, even: Timeline, cadence: Cadence) -> None:
+def add_for_tie(setting: Setting, timeline: Timeline, even: Timeline, cadence: Cadence, weak_baselines: bool) -> None:
     """`even` is a finished schedule that has the cadence's scans, and otherwise started as this timeline."""
     limits, sites_m, tracks = timeline.tables.limits, timeline.tables.antennas.site_itrs_m.copy(), even.tracks
     sites_m[list(setting.in_orbit)] = EARTH_RADIUS_M, 0, 0  # any place serves, since they join no satellite scan
@@ -118,7 +118,8 @@ def add_for_tie(setting: Setting, timeline: Timeline, even: Timeline, cadence: C
                 break
             kept = trials[best]
         is_open[row] = False
-        if len(new := satellite_tracks(timeline, target, np.flatnonzero(kept).tolist(), start_s, whole=True)):
+        stations = np.flatnonzero(kept).tolist()
+        if len(new := satellite_tracks(timeline, target, stations, start_s, weak_baselines, whole=True)):
             timeline.leeway_s[len(timeline.kinds)] = start_s - cadence.leeway_s, start_s + cadence.leeway_s
             timeline.add(new, ScanKind.STANDARD)
             observing = _members(new, len(sites_m))

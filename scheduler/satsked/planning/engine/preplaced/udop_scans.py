@@ -26,7 +26,7 @@ def _information(setting: Setting, tables: Tables, target: int, starts_s: Ints) 
     return information * limits.targets.weight[spans, target], able
 
 
-def add_by_udop(setting: Setting, timeline: Timeline, count: int) -> None:
+def add_by_udop(setting: Setting, timeline: Timeline, count: int, weak_baselines: bool) -> None:
     """Add up to `count` scans, the most telling first."""
     limits, starts_s = timeline.tables.limits, np.arange(0, setting.duration_s, GRID_S)
     satellites = np.flatnonzero(limits.is_satellite).tolist()
@@ -37,7 +37,10 @@ def add_by_udop(setting: Setting, timeline: Timeline, count: int) -> None:
     for row, column in zip(*np.unravel_index(np.argsort(-information, None, "stable"), information.shape), strict=True):
         if count > 0 and information[row, column] > 0:
             stations = np.flatnonzero(found[row][1][column]).tolist()
-            if len(tracks := satellite_tracks(timeline, satellites[row], stations, int(starts_s[column]), whole=True)):
+            start_s = int(starts_s[column])
+            if len(
+                tracks := satellite_tracks(timeline, satellites[row], stations, start_s, weak_baselines, whole=True)
+            ):
                 timeline.add(tracks, ScanKind.STANDARD)
                 information[row] *= allowed_starts(timeline, [satellites[row]], starts_s)[0]
                 count -= 1
