@@ -10,6 +10,7 @@ import sys
 import typer
 
 from satsked.support.errors import InputError, collect_warnings
+from satsked.support.garbage import collect_seldom
 from satsked.support.progress import Cancelled
 from satsked.version import __version__
 from satsked_app.cli.terminal import tell
@@ -85,10 +86,9 @@ def _leave(status: list[int]) -> None:
 def main() -> None:
     # Work is spread over processes, and one thread each keeps results the same on any number of cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make many objects and no garbage. Searching them again and again, and at exit, takes a quarter second.
-    gc.set_threshold(100_000)
+    collect_seldom()
     status: list[int] = []
     atexit.register(_leave, status)  # registered first, so it runs after all others
     status.append(run(sys.argv[1:]))
-    gc.freeze()
+    gc.freeze()  # spares a last search for garbage
     sys.exit(status[0])

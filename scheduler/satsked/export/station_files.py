@@ -1,6 +1,5 @@
 """Each station's own files, where one file for the network does not do."""
 
-import functools
 import math
 import sys
 from collections import defaultdict
@@ -38,13 +37,15 @@ class FittedTles:
 
     def __init__(self, network: FileContents) -> None:
         self._schedule = network.schedule
-        self.of_scan = functools.cache(self._fitted)
+        self._fitted: dict[int, TleOrbit | None] = {}
 
-    def _fitted(self, index: int) -> TleOrbit | None:
-        scan, setting = self._schedule.scans[index], self._schedule.setting
-        satellite = setting.target_named[scan.target]
-        assert isinstance(satellite, Satellite) and satellite.orbit is not None
-        return fitted_tle(satellite.orbit, setting.start, scan.start_s, scan.stop_s)
+    def of_scan(self, index: int) -> TleOrbit | None:
+        if index not in self._fitted:
+            scan, setting = self._schedule.scans[index], self._schedule.setting
+            satellite = setting.target_named[scan.target]
+            assert isinstance(satellite, Satellite) and satellite.orbit is not None
+            self._fitted[index] = fitted_tle(satellite.orbit, setting.start, scan.start_s, scan.stop_s)
+        return self._fitted[index]
 
 
 class StationFiles:

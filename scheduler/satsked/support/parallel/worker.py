@@ -6,10 +6,12 @@ import queue
 import sys
 import threading
 
+from satsked.support.garbage import collect_seldom
 from satsked.support.parallel.job import run_pickled
 
 
 def serve() -> None:
+    collect_seldom()
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a job prints must not get among the replies
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()

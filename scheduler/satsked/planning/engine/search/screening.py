@@ -12,7 +12,17 @@ from satsked.planning.engine.rules.scans import has_enough_sites, has_enough_sta
 from satsked.planning.engine.rules.tracks import Track, overhead_s
 from satsked.planning.engine.search.previews import NOT_WORKED_OUT, work_out_preview
 from satsked.planning.engine.search.sky_coverage import novelty
-from satsked.planning.engine.search.state import Candidate, Drafts, Options, Previews, Scoring, Search, Step, View
+from satsked.planning.engine.search.state import (
+    Candidate,
+    Drafts,
+    Options,
+    Preview,
+    Previews,
+    Scoring,
+    Search,
+    Step,
+    View,
+)
 from satsked.planning.engine.tables.limits import EVERY_TURN, Limits, StationRow, TargetRow
 from satsked.support.compiled import boolean, inlined_kernel, inner_kernel, integer
 
@@ -168,21 +178,27 @@ def _rough_score(
 
 
 @inlined_kernel
+def _offers_nothing(preview: Preview, faint_too: bool) -> bool:
+    return (preview.views == 0) | (preview.faint & (not faint_too))
+
+
+@inlined_kernel
 def load_candidate(search: Search, draft: int, target: int, faint_too: bool) -> int:
     """Make a target the candidate. Returns its row in the previews, or -1 if too few stations can observe it soon."""
     tables, options, scoring, drafts = search.tables, search.options, search.scoring, search.drafts
     limits, previews, step, candidate = tables.limits, search.previews, search.step, search.candidate
-    clock_s = drafts.totals[draft].clock_s
+    slot = step.now_s // tables.paths.rows[target].slot_s
+    row = slot if slot < len(previews.targets) else slot % len(previews.targets)
+    preview, clock_s = previews.targets[row, target], drafts.totals[draft].clock_s
+    if preview.slot == slot and _offers_nothing(preview, faint_too):  # most targets end here
+        return -1
     from_s = allowed_from_s(limits, search.placed.starts, drafts, draft, step.span, target, clock_s)
     if from_s > step.now_s + options.cycle_s:
         return -1
-    slot = step.now_s // tables.paths.rows[target].slot_s
-    row = slot % len(previews.targets)
-    preview = previews.targets[row, target]
-    if preview.slot != slot or (faint_too and preview.views == NOT_WORKED_OUT):
+    if preview.slot != slot or preview.views == NOT_WORKED_OUT:
         work_out_preview(tables, options, scoring, previews, candidate, target, slot, faint_too)
-    if preview.views == 0 or (preview.faint and not faint_too):
-        return -1
+        if _offers_nothing(preview, faint_too):
+            return -1
     able = _fill_candidate(
         tables.antennas, limits, options, scoring, drafts, previews, step, candidate, draft, row, target, from_s
     )
