@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed satsked does not compile its source in every run
 PEER_COLUMNS = {
     "UT1": "dUT1_[mus]",
     "x pole": "x_pol_[muas]",

@@ -86,6 +86,7 @@ def _leave(status: list[int]) -> None:
 def main() -> None:
     # Work is spread over processes, and one thread each keeps results the same on any number of cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # or it reads the metadata of every installed package
     collect_seldom()
     status: list[int] = []
     atexit.register(_leave, status)  # registered first, so it runs after all others

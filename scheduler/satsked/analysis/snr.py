@@ -150,7 +150,7 @@ def sensitivity(setting: Setting) -> Sensitivity:
     )
 
 
-@lean_kernel
+@inner_kernel
 def sefd_jy(table: Sensitivity, station: int, band: int, sin_elevation: float) -> float:
     model, path = table.sefds[station, band], max(sin_elevation, 0.01)
     if model.c1 != 0.0 and model.power != 1.0:

@@ -7,7 +7,7 @@ import numpy as np
 from satsked.antennas.antenna import Mask
 from satsked.antennas.packed import HORIZON, PackedAntenna
 from satsked.support.arrays import Floats
-from satsked.support.compiled import integer, lean_kernel
+from satsked.support.compiled import inner_kernel, integer
 
 CLEAR_DEG = -180.0  # the excess where there is no mask
 
@@ -22,7 +22,7 @@ def mask_limits_deg(mask: Mask | None, angles_deg: Floats) -> Floats:
     return np.interp(angles_deg, mask.edges_deg, mask.limits_deg)
 
 
-@lean_kernel
+@inner_kernel
 def _first_corner_after(antenna: PackedAntenna, which: int, angle_deg: float) -> int:
     low, high = 0, antenna.mask_points[which]
     while low < high:
@@ -34,7 +34,7 @@ def _first_corner_after(antenna: PackedAntenna, which: int, angle_deg: float) ->
     return low
 
 
-@lean_kernel
+@inner_kernel
 def limit_deg(antenna: PackedAntenna, which: int, angle_deg: float) -> float:
     """Outside its corners, a mask keeps its first or last value."""
     edges, limits = antenna.mask_edges_deg, antenna.mask_limits_deg
@@ -45,7 +45,7 @@ def limit_deg(antenna: PackedAntenna, which: int, angle_deg: float) -> float:
     return limits[which, after - 1] + share * (limits[which, after] - limits[which, after - 1])
 
 
-@lean_kernel
+@inner_kernel
 def excess_along_deg(
     antenna: PackedAntenna, which: int, sign: float, angle0: float, value0: float, angle1: float, value1: float
 ) -> float:
@@ -61,7 +61,7 @@ def excess_along_deg(
     return worst
 
 
-@lean_kernel
+@inner_kernel
 def excess_around_deg(
     antenna: PackedAntenna,
     which: int,
@@ -83,7 +83,7 @@ def excess_around_deg(
     )
 
 
-@lean_kernel
+@inner_kernel
 def horizon_gap_deg(
     antenna: PackedAntenna, azimuth_deg: float, elevation_deg: float, least_deg: float, most_deg: float
 ) -> float:

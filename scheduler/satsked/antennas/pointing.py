@@ -13,7 +13,7 @@ from satsked.antennas.antenna import Mount
 from satsked.antennas.masks import CLEAR_DEG, excess_along_deg, excess_around_deg
 from satsked.antennas.packed import COORDINATES, HORIZON, PackedAntenna
 from satsked.support.arrays import Floats
-from satsked.support.compiled import integer, lean_kernel
+from satsked.support.compiled import inner_kernel, integer, lean_kernel
 
 AZEL, HADC, SPACE = int(Mount.AZEL), int(Mount.HADC), int(Mount.SPACE)
 NEAR_KEYHOLE_DEG = 15.0  # this near its pole, a first axis that cannot keep up is said to be in the keyhole
@@ -37,7 +37,7 @@ class Excess(NamedTuple):
     pole_distance_deg: float  # no excess: the closest approach to the keyhole's centre
 
 
-@lean_kernel
+@inner_kernel
 def enu_towards(antenna: PackedAntenna, x_m: float, y_m: float, z_m: float) -> tuple[float, float, float]:
     """The unit vector of east, north and up towards an Earth-fixed position."""
     site, turn = antenna.site_itrs_m, antenna.itrs_to_enu
@@ -72,7 +72,7 @@ def axis_angles_deg(antenna: PackedAntenna, enu: Floats) -> tuple[Floats, Floats
     return np.degrees(np.arctan2(y, x)), np.degrees(np.arcsin(np.clip(z, -1, 1)))
 
 
-@lean_kernel
+@inner_kernel
 def _mask_excess_deg(antenna: PackedAntenna, a: Look, b: Look) -> float:
     worst = CLEAR_DEG
     if antenna.mask_points[HORIZON] > 0:
@@ -91,7 +91,7 @@ def _mask_excess_deg(antenna: PackedAntenna, a: Look, b: Look) -> float:
     return max(worst, own)
 
 
-@lean_kernel
+@inner_kernel
 def _rate_deg_s(antenna: PackedAntenna, axis: int, from_deg: float, to_deg: float) -> float:
     """The top rate at the end of a move. Slow zones of the first axis need its wrap, so any turn counts."""
     seconds_per_deg = 1.0 / antenna.rate_deg_s[axis]

@@ -7,7 +7,7 @@ import numpy as np
 from satsked.antennas.packed import PackedAntenna, PackedAntennas
 from satsked.antennas.pointing import SPACE
 from satsked.support.arrays import Floats, Ints
-from satsked.support.compiled import inlined_kernel, integer, lean_kernel
+from satsked.support.compiled import inlined_kernel, inner_kernel, integer, lean_kernel
 
 KEEP_OUT_CLEARANCE_DEG = 1.0
 LEAST_TURN_DEG = 1e-4  # a spacecraft that stays on its source need not settle
@@ -25,7 +25,7 @@ def _axis_s(antenna: PackedAntenna, axis: int, from_deg: float, to_deg: float) -
     return antenna.settle_s[axis] + (2.0 * math.sqrt(cruise_s * ramp_s) if cruise_s < ramp_s else cruise_s + ramp_s)
 
 
-@lean_kernel
+@inner_kernel
 def _detour_s(
     antenna: PackedAntenna, left: float, left_elevation: float, right: float, right_elevation: float
 ) -> float:

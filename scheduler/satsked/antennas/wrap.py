@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from satsked.antennas.antenna import Antenna, Mount, Wrap
 from satsked.antennas.packed import PackedAntenna
 from satsked.support.arrays import Floats
-from satsked.support.compiled import lean_kernel
+from satsked.support.compiled import inner_kernel
 
 _SECTORS = np.array([Wrap.CCW, Wrap.NEUTRAL, Wrap.CW], dtype=object)
 
@@ -36,12 +36,12 @@ def wraps_of(antenna: Antenna, angles_deg: ArrayLike) -> list[Wrap]:
     return list(_SECTORS[np.where(is_neutral, 1, 2 * (from_middle_deg >= 0))].tolist())
 
 
-@lean_kernel
+@inner_kernel
 def nearest_turn_deg(first_deg: float, near_deg: float) -> float:
     return first_deg + 360.0 * np.floor((near_deg - first_deg) * (1 / 360) + 0.5)
 
 
-@lean_kernel
+@inner_kernel
 def travel_excess_deg(antenna: PackedAntenna, margin_deg: float, lowest_deg: float, highest_deg: float) -> float:
     """By how much a range of the unwrapped first axis passes its limits."""
     return margin_deg + max(antenna.low_deg[0] - lowest_deg, highest_deg - antenna.high_deg[0])

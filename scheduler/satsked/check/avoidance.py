@@ -12,7 +12,7 @@ from satsked.check.findings import Findings
 from satsked.check.paths import Nodes, Paths, vector_at
 from satsked.check.sweep import closest_deg
 from satsked.check.tracks import Tables, Track
-from satsked.model.rules import Rule
+from satsked.model.rules import Avoidance, Rule
 from satsked.model.target import Quasar
 from satsked.sky.frames import EARTH_RATE_RAD_S
 from satsked.support.arrays import Floats
@@ -49,10 +49,8 @@ def _approach(
             t_s += max(math.floor(clear / (arc.top_speed_m_s / range_m + EARTH_RATE_RAD_S)), 1.0)
 
 
-def check_avoidance(tables: Tables, paths: Paths, findings: Findings) -> None:
+def check_avoidance(avoidance: Avoidance, tables: Tables, paths: Paths, findings: Findings) -> None:
     setting = tables.setting
-    if (avoidance := setting.rules.avoidance) is None:
-        return
     is_quasar = np.array([isinstance(target, Quasar) for target in tables.targets], dtype=bool)
     on_ground = ~np.isin(tables.tracks.station, list(setting.in_orbit))
     rows = np.flatnonzero(is_quasar[tables.tracks.target] & paths.known[tables.tracks.scan] & on_ground)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from satsked.check import aims, avoidance, equipment, motion, orbit_errors, reception, recorder, signal, timing
+from satsked.check import aims, equipment, motion, orbit_errors, reception, recorder, signal, timing
 from satsked.check.findings import Findings
 from satsked.check.inherited import FaultKey, fault_sizes, with_inherited_apart
 from satsked.check.paths import Paths, trace
@@ -59,7 +59,10 @@ def _findings(schedule: Schedule, replayed: Replay) -> CheckReport:
     signal.check_fluxes(tables, findings)
     signal.check_baselines(tables, paths, sweeps, findings)
     reception.check_reception(tables, paths, findings)
-    avoidance.check_avoidance(tables, paths, findings)
+    if schedule.setting.rules.avoidance:
+        from satsked.check.avoidance import check_avoidance  # most sessions start sooner without it
+
+        check_avoidance(schedule.setting.rules.avoidance, tables, paths, findings)
     orbit_errors.check_orbit_errors(tables, paths, findings)
     aims.check_aims(tables, findings)
     if schedule.setting.in_orbit and schedule.scans:

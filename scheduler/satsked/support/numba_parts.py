@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import numba
-import platformdirs
 
 _PRIVATE_OPTIONS = ("_nrt", "no_cpython_wrapper", "no_cfunc_wrapper")
 _END_OF_PICKLE = b"."
@@ -62,6 +61,8 @@ def guard_cache(dispatcher: Any, stamp: object, is_lean: bool) -> None:
 @functools.cache
 def _own_cache_folder(package: str) -> Path:
     """Any change to the package's source gives another. Files that were cut short are removed from it."""
+    import platformdirs
+
     home = Path(sys.modules[package].__file__ or "").parent
     stamp = zlib.crc32(b"".join(path.read_bytes() for path in sorted(home.rglob("*.py"))))
     folder = Path(_CONFIG.CACHE_DIR or platformdirs.user_cache_dir("satsked")) / f"kernels-{stamp:08x}"

@@ -4,6 +4,7 @@ import math
 import re
 import zlib
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
@@ -123,6 +124,15 @@ def number(word: str, what: str, low: float = -1e12, high: float = 1e12) -> floa
     if math.isnan(value):
         raise InputError(f"{what} is '{word[:30]}', which is not a number.")
     raise InputError(f"{what} is {word[:30]}, which is not between {low:g} and {high:g}.")
+
+
+def numbers(words: Words, what: str, low: float, high: float = 1e12) -> list[float]:
+    """As `number` for each, and several times as fast where all are right."""
+    with suppress(ValueError):
+        values = list(map(float, words))
+        if low <= min(values) and max(values) <= high and not math.isnan(sum(values)):
+            return values
+    return [number(word, what, low, high) for word in words]
 
 
 def whole_number(word: str, what: str, low: int, high: int) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from satsked.formats.catalogs.rows import Words, choice, need_words, number, whole_number
+from satsked.formats.catalogs.rows import Words, choice, need_words, number, numbers, whole_number
 from satsked.model.target import FluxComponents, FluxSteps, Gaussian, Quasar
 from satsked.support.errors import InputError
 
@@ -55,7 +55,7 @@ def parse_flux(words: Words) -> FluxRow:
 
 
 def _steps(words: Words) -> FluxSteps:
-    values = [number(word, "a baseline length or flux", 0) for word in words]
+    values = numbers(words, "a baseline length or flux", 0)
     edges_km, fluxes_jy = values[0::2], values[1::2]
     if edges_km != sorted(edges_km):
         raise InputError("the baseline lengths must rise.")

@@ -8,12 +8,10 @@ from satsked.planning.engine.best.versions import Version
 from satsked.planning.engine.diagnosis import explain_absences
 from satsked.planning.engine.fast_run import FastRun, run_fast, run_lifted
 from satsked.planning.engine.preplaced.blocks import add_blocks
-from satsked.planning.engine.preplaced.cadence import add_by_cadence
 from satsked.planning.engine.preplaced.calibrators import add_regular, remark_on_stations_missed
 from satsked.planning.engine.preplaced.given import given_timeline
 from satsked.planning.engine.preplaced.nodding import add_brackets, add_flanking_quasars
 from satsked.planning.engine.preplaced.parallactic import add_parallactic
-from satsked.planning.engine.preplaced.udop_scans import add_by_udop
 from satsked.planning.engine.rules.spread import with_spread
 from satsked.planning.engine.shares import Lifts
 from satsked.planning.engine.tables.tables import tabulate
@@ -36,6 +34,8 @@ class Plan:
 
 def _place_by_udop(session: Session, preplaced: Timeline, progress: Progress) -> None:
     """UDOP moves satellite scans, and adds none: there are as many as the cap, or as would win by their weight."""
+    from satsked.planning.engine.preplaced.udop_scans import add_by_udop  # most sessions start sooner without it
+
     total = session.setting.rules.max_satellite_scans
     if total is None:
         total = run_fast(FastRun(preplaced, session.engine, session.weights), progress).satellite_scans
@@ -47,6 +47,8 @@ def _place_by_udop(session: Session, preplaced: Timeline, progress: Progress) ->
 
 def _place_by_cadence(session: Session, preplaced: Timeline, progress: Progress) -> list[Remark]:
     """The search then adds no satellite scan of its own."""
+    from satsked.planning.engine.preplaced.cadence import add_by_cadence  # most sessions start sooner without it
+
     setting, cadence, is_satellite = session.setting, session.cadence, preplaced.tables.limits.is_satellite
     aims_at_tie = session.priorities.tie > 0 and session.engine.effort == "best" and not cadence.nodding_cycle_s
     even = preplaced.copy() if aims_at_tie else preplaced
