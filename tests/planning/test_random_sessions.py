@@ -29,6 +29,7 @@ ONCE_FAULTY = {
     350: "UDOP scans without subnets",
     486: "effort best without subnets",
     2093: "weak baselines in UDOP scans",
+    5413: "a new scan too near a base schedule's fill-in scan",
 }
 # Of these the check names the worse, or the cause.
 ALIKE = [

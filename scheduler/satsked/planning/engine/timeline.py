@@ -178,7 +178,9 @@ class Timeline:
     def starts_by_target(self) -> ScanStarts:
         targets, starts_s = self.scan_starts()
         order = np.lexsort((starts_s, targets))
-        return ScanStarts(starts_s[order], np.searchsorted(targets[order], np.arange(self.tables.paths.sun + 1)))
+        is_fill_in = np.fromiter(map(ScanKind.FILL_IN.__eq__, self.kinds), bool, len(self.kinds))
+        first = np.searchsorted(targets[order], np.arange(self.tables.paths.sun + 1))
+        return ScanStarts(starts_s[order], is_fill_in[order], first)
 
     def placed(self) -> Placed:
         first_track = np.cumsum([0, *map(len, self.stations)], dtype=np.int64)[:-1]

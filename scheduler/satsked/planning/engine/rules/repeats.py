@@ -7,13 +7,14 @@ import numpy as np
 from satsked.model.limit_records import NO_LIMIT
 from satsked.planning.engine.tables.limits import Limits, TargetRow, first_after, span_at
 from satsked.support.arrays import Bools, Ints
-from satsked.support.compiled import inlined_kernel, inner_kernel, integer, lean_kernel
+from satsked.support.compiled import boolean, inlined_kernel, inner_kernel, integer, lean_kernel
 
 
 class ScanStarts(NamedTuple):
     """When the scans that are already placed start."""
 
     starts_s: Ints  # by target and time
+    is_fill_in: Bools
     first: Ints  # of each target, and one more
 
 
@@ -31,16 +32,23 @@ def repeat_time_ends_s(target_limits: TargetRow, last_start_s: int) -> int:
     return last_start_s + target_limits.min_repeat_s
 
 
+@inner_kernel
+def _repeat_s(target_limits: TargetRow, beside_fill_in: bool) -> int:
+    """A fill-in scan's own repeat time may be the longer one."""
+    return max(target_limits.min_repeat_s, beside_fill_in * target_limits.fill_in_min_repeat_s)
+
+
 @inlined_kernel
 def next_repeat_s(limits: Limits, placed: ScanStarts, span: int, target: int, last_start_s: int, t_s: int) -> int:
     """The first start from `t_s` on that keeps the repeat time, after `last_start_s` and around the placed scans."""
     target_limits, stop = limits.targets[span, target], placed.first[target + 1]
     t_s = max(t_s, repeat_time_ends_s(target_limits, last_start_s))
-    for scan in range(first_after(placed.starts_s, placed.first[target], stop, t_s - target_limits.min_repeat_s), stop):
-        placed_s = placed.starts_s[scan]
-        if repeat_time_ends_s(limits.targets[span_at(limits, placed_s), target], t_s) <= placed_s:
+    since_s = t_s - _repeat_s(target_limits, boolean(True))
+    for scan in range(first_after(placed.starts_s, placed.first[target], stop, since_s), stop):
+        placed_s, is_fill_in = placed.starts_s[scan], placed.is_fill_in[scan]
+        if t_s + _repeat_s(limits.targets[span_at(limits, placed_s), target], is_fill_in) <= placed_s:
             break
-        t_s = repeat_time_ends_s(target_limits, placed_s)
+        t_s = max(t_s, placed_s + _repeat_s(target_limits, is_fill_in))
     return t_s
 
 

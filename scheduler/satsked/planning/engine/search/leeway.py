@@ -65,8 +65,10 @@ def _versions(search: Search, rows: Ints, leeway: Leeway) -> Iterator[Tracks]:
         limits.span_at(scan.start_s[0]),
         _detected(search, scan, scan.start_s[0]),
     )
+    place = _place_among_starts(search, scan)
     others = ScanStarts(
-        np.delete(starts.starts_s, _place_among_starts(search, scan)),
+        np.delete(starts.starts_s, place),
+        np.delete(starts.is_fill_in, place),
         starts.first - (np.arange(len(starts.first)) > target),
     )
     starts_s = np.unique(np.linspace(leeway.earliest_s, leeway.latest_s, STARTS).astype(np.int64))
@@ -105,5 +107,7 @@ def settle(search: Search, leeway: Leeway, advance_to: Callable[[int], Tracks]) 
     _, version, drafts, made = max(outcomes, key=lambda outcome: outcome[0])
     restore(version, drafts)
     starts, target = placed.starts, version.target[0]
-    starts.starts_s[starts.first[target] : starts.first[target + 1]].sort()
+    own = slice(starts.first[target], starts.first[target + 1])
+    order = np.argsort(starts.starts_s[own], kind="stable")
+    starts.starts_s[own], starts.is_fill_in[own] = starts.starts_s[own][order], starts.is_fill_in[own][order]
     return made
