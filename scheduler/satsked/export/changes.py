@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from satsked.analysis.differences import Differences, compare_schedules
 from satsked.model.schedule import Schedule
 from satsked.support.remarks import Remark
+
+if TYPE_CHECKING:
+    from satsked.analysis.differences import Differences
 
 STATION_HEADER = ("Station", "Scans before", "After", "Removed", "Shortened", "Added", "Other changes", "Recording, s")
 
@@ -13,7 +16,7 @@ STATION_HEADER = ("Station", "Scans before", "After", "Removed", "Shortened", "A
 @dataclass(frozen=True)
 class Changes:
     file: str
-    differences: Differences
+    differences: "Differences"
     heavy_loss: Remark | None
 
     @property
@@ -29,14 +32,14 @@ class Changes:
         yield Remark("changes", finding, [item.name for item in changed], details=details)
 
 
-def totals(differences: Differences) -> str:
+def totals(differences: "Differences") -> str:
     (old_scans, scans), (old_observations, observations) = differences.scans, differences.observations
     if not differences.tracks:
         return f"all {scans:,} scans are the same."
     return f"{scans:,} scans for {old_scans:,}, and {observations:,} observations for {old_observations:,}."
 
 
-def station_rows(differences: Differences) -> list[list[object]]:
+def station_rows(differences: "Differences") -> list[list[object]]:
     """Under `STATION_HEADER`."""
     return [
         [s.name, s.before, s.after, s.removed, s.shortened, s.added, s.otherwise_changed, f"{s.gained_s:+,}"]
@@ -47,7 +50,8 @@ def station_rows(differences: Differences) -> list[list[object]]:
 def changes_of(schedule: Schedule) -> Changes | None:
     if (original := schedule.setting.original) is None:
         return None
-    from satsked.planning.fixed.losses import heavy_loss  # most sessions need not load its kernels
+    from satsked.analysis.differences import compare_schedules  # most sessions start sooner without these
+    from satsked.planning.fixed.losses import heavy_loss
 
     differences = compare_schedules(original.schedule, schedule)
     return Changes(original.file, differences, heavy_loss(schedule.setting) if differences.tracks else None)

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import itertools
 import re
 import stat
 import zlib
@@ -119,7 +120,9 @@ def _without_padding(line: str) -> str:
 def plain_text(text: str) -> str:
     """Text with newlines for line ends, and with plain blanks and minus signs for their lookalikes."""
     # DOS editors end a file with Ctrl-Z, and a careless transfer doubles carriage returns.
-    text = text.rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         for lookalike, plain in _LOOKALIKES.items():
             text = text.replace(lookalike, plain)
@@ -166,7 +169,8 @@ def read_text(path: Path, max_bytes: int = MAX_FILE_BYTES) -> str:
 
 def numbered_lines(text: str) -> list[tuple[int, str]]:
     """The lines that are not blank, each with its number and without trailing blanks."""
-    return [(number, line) for number, line in enumerate(map(str.rstrip, text.split("\n")), 1) if line]
+    lines = list(map(str.rstrip, text.split("\n")))
+    return list(itertools.compress(enumerate(lines, 1), lines))
 
 
 def read_lines(path: Path, max_bytes: int = MAX_FILE_BYTES) -> list[tuple[int, str]]:

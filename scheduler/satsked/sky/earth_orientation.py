@@ -40,18 +40,26 @@ class DailyValues(NamedTuple):
 
 
 @functools.cache
-def _table() -> tuple[int, list[bytes]]:
-    """The first day and one unparsed line a day: a session needs only a few of the 20,000."""
-    lines = Path(astropy_iers_data.IERS_A_FILE).read_bytes().splitlines()
-    while not lines[-1][58:68].strip():
-        lines.pop()
-    return int(float(lines[0][7:15])), lines
+def _table() -> tuple[range, bytes]:
+    """The days that have values, and the text unsplit: a session needs only a few of its 20,000 lines."""
+    text = Path(astropy_iers_data.IERS_A_FILE).read_bytes()
+    end = len(text)
+    while not (line := text[text.rfind(b"\n", 0, end) + 1 : end])[58:68].strip():
+        end -= len(line) + 1
+    return range(int(float(text[7:15])), int(float(line[7:15])) + 1), text
+
+
+@functools.cache
+def _line(mjd: int) -> bytes:
+    """Outside the table, the nearest."""
+    days, text = _table()
+    start = text.rindex(b" %d.00 " % min(max(mjd, days[0]), days[-1])) - 6
+    return text[start : text.find(b"\n", start)]
 
 
 @functools.cache
 def _day(mjd: int) -> list[float]:
-    first, lines = _table()
-    line = lines[min(max(mjd - first, 0), len(lines) - 1)]
+    line = _line(mjd)
     x, y, ut1_minus_utc_s, dx, dy = (float(line[b].strip() or line[a].strip() or 0) for b, a in _COLUMNS)
     ut1_minus_tai_s = ut1_minus_utc_s - float(tai_minus_utc_s(mjd))
     return [x * erfa.DAS2R, y * erfa.DAS2R, ut1_minus_tai_s, dx * erfa.DMAS2R, dy * erfa.DMAS2R]
@@ -59,11 +67,8 @@ def _day(mjd: int) -> list[float]:
 
 def daily_values(mjd: int) -> DailyValues:
     """At 0 h UTC."""
-    (first, lines), (x_rad, y_rad, ut1_minus_tai_s, _, _) = _table(), _day(mjd)
-    leap_s, is_measured = (
-        float(tai_minus_utc_s(mjd)),
-        0 <= mjd - first < len(lines) and lines[mjd - first][57:58] == b"I",
-    )
+    x_rad, y_rad, ut1_minus_tai_s, _, _ = _day(mjd)
+    leap_s, is_measured = float(tai_minus_utc_s(mjd)), int(mjd) in _table()[0] and _line(mjd)[57:58] == b"I"
     return DailyValues(mjd, leap_s, ut1_minus_tai_s + leap_s, x_rad * erfa.DR2AS, y_rad * erfa.DR2AS, is_measured)
 
 
@@ -73,8 +78,7 @@ def earth_orientation(times: Times) -> EarthOrientation:
         return EarthOrientation(*np.empty((5, 0)))
     mjd = times.mjd + times.reading_s("UTC") / DAY_S
     days = range(int(mjd.min()), int(mjd.max()) + 2)
-    first, lines = _table()
-    if days[0] < first or days[-1] >= first + len(lines):
+    if not all(day in _table()[0] for day in (days[0], days[-1])):
         warn(
             "the date is outside the Earth-orientation table, so pointing may be off by up to 0.008°. "
             "For a recent date, upgrade the package astropy-iers-data."

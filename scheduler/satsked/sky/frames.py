@@ -27,10 +27,14 @@ def sidereal_time_rad(times: Times) -> Floats:
     return erfa.gmst06(*_ut1(times, earth_orientation(times)), *times.julian_date("TT"))
 
 
+def _celestial_pole(day: float, fraction: Floats) -> Floats:
+    return np.column_stack(erfa.xys06a(day, fraction))
+
+
 def gcrs_to_itrs(times: Times) -> Floats:
     """Matrices (n, 3, 3) after IAU 2006/2000A, without the sub-daily terms of Earth orientation."""
     orientation = earth_orientation(times)
-    x, y, s = interpolate_slow(times, lambda day, part: np.column_stack(erfa.xys06a(day, part))).T
+    x, y, s = interpolate_slow(times, _celestial_pole).T
     pole = erfa.pom00(orientation.x_pole_rad, orientation.y_pole_rad, erfa.sp00(*times.julian_date("TT")))
     intermediate = erfa.c2ixys(x + orientation.dx_rad, y + orientation.dy_rad, s)
     return erfa.c2tcio(intermediate, erfa.era00(*_ut1(times, orientation)), pole)

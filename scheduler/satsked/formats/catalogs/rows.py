@@ -4,7 +4,6 @@ import math
 import re
 import zlib
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
@@ -16,6 +15,7 @@ T = TypeVar("T")
 Words = Sequence[str]
 _VERSION = re.compile(r"^[ \t]*\*+[ \t]*VERSION[ \t]+(\S+)", re.M | re.I)
 _COMMENT_MARKS = "*!"
+_COMMENT = re.compile(r"\s[*!]")
 
 
 class Row(NamedTuple):
@@ -28,8 +28,7 @@ class Row(NamedTuple):
         return self.words + [word for _, words in self.continuations for word in words]
 
 
-@dataclass(frozen=True)
-class Entry(Generic[T]):
+class Entry(NamedTuple, Generic[T]):
     """A row with its value, or with the reason why it has none."""
 
     row: Row
@@ -82,11 +81,12 @@ def split_rows(lines: Iterable[tuple[int, str]]) -> list[Row]:
         text = line.strip()
         if not text.strip("-") or text[0] in _COMMENT_MARKS:
             continue
-        words = re.split(r"\s[*!]", text)[0].split() if "*" in text or "!" in text else text.split()
+        if "*" in text or "!" in text:
+            text = _COMMENT.split(text, 1)[0]
         if text[0] == "-" and rows:
-            rows[-1].continuations.append((number, " ".join(words)[1:].split()))
+            rows[-1].continuations.append((number, text[1:].split()))
         else:
-            rows.append(Row(number, words, []))
+            rows.append(Row(number, text.split(), []))
     return rows
 
 
@@ -128,10 +128,12 @@ def number(word: str, what: str, low: float = -1e12, high: float = 1e12) -> floa
 
 def numbers(words: Words, what: str, low: float, high: float = 1e12) -> list[float]:
     """As `number` for each, and several times as fast where all are right."""
-    with suppress(ValueError):
+    try:
         values = list(map(float, words))
-        if low <= min(values) and max(values) <= high and not math.isnan(sum(values)):
-            return values
+    except ValueError:
+        values = []
+    if values and low <= min(values) and max(values) <= high and not math.isnan(sum(values)):
+        return values
     return [number(word, what, low, high) for word in words]
 
 

@@ -18,7 +18,7 @@ from satsked.planning.engine.search.shaping import shape
 from satsked.planning.engine.search.state import Choice, Drafts, Search, Step
 from satsked.planning.engine.search.steps import begin_step
 from satsked.support.arrays import Floats, Ints
-from satsked.support.compiled import boolean, inner_kernel, integer, lean_kernel
+from satsked.support.compiled import inner_kernel, integer, lean_kernel
 from satsked.support.records import Record, Records
 
 BUCKETS = 12  # in use at once
@@ -121,7 +121,7 @@ def _offer_children(search: Search, filters: Filters, beam: Beam, draft: int) ->
     screen(search, draft)
     for rank in range(search.shortlist.count):
         choice = search.shortlist.choices[rank]
-        row = load_candidate(search, draft, choice.target, boolean(True))
+        row = load_candidate(search, draft, choice.target)
         candidate.target_weight = tables.limits.targets[step.span, choice.target].weight
         middle_s = min(step.now_s + int(search.options.cycle_s / 4), tables.limits.ends_s[-1])
         project_scan(tables, filters, candidate, draft, choice.target, middle_s)

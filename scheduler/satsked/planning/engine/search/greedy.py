@@ -20,7 +20,7 @@ from satsked.planning.engine.search.time_costs import TimeCosts
 from satsked.planning.engine.tables.tables import Tables
 from satsked.planning.engine.timeline import Timeline
 from satsked.support.arrays import Floats
-from satsked.support.compiled import boolean, integer, lean_kernel
+from satsked.support.compiled import integer, lean_kernel
 from satsked.support.progress import Progress, silent
 
 CYCLES_PER_STRETCH = 15  # between two updates of the time costs
@@ -39,7 +39,7 @@ def advance(search: Search, until_s: int, tracks: Tracks) -> int:
             break
         screen(search, draft)
         for rank in range(shortlist.count):
-            shape(search, load_candidate(search, draft, choices[rank].target, boolean(True)), choices[rank])
+            shape(search, load_candidate(search, draft, choices[rank].target), choices[rank])
         members = integer(0)
         while not members and shortlist.count:
             best = 0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from satsked.antennas.packed import PackedAntenna, PackedAntennas
+from satsked.antennas.packed import PackedAntenna
 from satsked.antennas.pointing import AZEL
 from satsked.antennas.slew import slew_s
 from satsked.antennas.wrap import nearest_turn_deg
@@ -18,7 +18,6 @@ from satsked.planning.engine.search.state import (
     Options,
     Preview,
     Previews,
-    Scoring,
     Search,
     Step,
     View,
@@ -90,24 +89,13 @@ def _target_weight(options: Options, target_limits: TargetRow, target: int, now_
 
 
 @inlined_kernel
-def _fill_candidate(
-    antennas: PackedAntennas,
-    limits: Limits,
-    options: Options,
-    scoring: Scoring,
-    drafts: Drafts,
-    previews: Previews,
-    step: Step,
-    candidate: Candidate,
-    draft: int,
-    row: int,
-    target: int,
-    from_s: int,
-) -> int:
+def _fill_candidate(search: Search, draft: int, row: int, target: int, from_s: int) -> int:
     """For each view of a target: when its station can start and must stop, and what it earns on its own.
 
     Returns how many stations have room for a scan.
     """
+    antennas, limits, options, scoring = search.tables.antennas, search.tables.limits, search.options, search.scoring
+    drafts, previews, step, candidate = search.drafts, search.previews, search.step, search.candidate
     preview, target_limits, able = previews.targets[row, target], limits.targets[step.span, target], 0
     candidate.count, candidate.equal_lengths = preview.views, target_limits.equal_durations
     for i in range(preview.views):
@@ -183,26 +171,42 @@ def _offers_nothing(preview: Preview, faint_too: bool) -> bool:
 
 
 @inlined_kernel
-def load_candidate(search: Search, draft: int, target: int, faint_too: bool) -> int:
-    """Make a target the candidate. Returns its row in the previews, or -1 if too few stations can observe it soon."""
-    tables, options, scoring, drafts = search.tables, search.options, search.scoring, search.drafts
-    limits, previews, step, candidate = tables.limits, search.previews, search.step, search.candidate
-    slot = step.now_s // tables.paths.rows[target].slot_s
-    row = slot if slot < len(previews.targets) else slot % len(previews.targets)
-    preview, clock_s = previews.targets[row, target], drafts.totals[draft].clock_s
+def _slot_and_row(search: Search, target: int) -> tuple[int, int]:
+    slot, rows = search.step.now_s // search.tables.paths.rows[target].slot_s, len(search.previews.targets)
+    return slot, slot if slot < rows else slot % rows
+
+
+@inlined_kernel
+def _first_start_s(search: Search, draft: int, target: int) -> int:
+    limits, drafts, span = search.tables.limits, search.drafts, search.step.span
+    return allowed_from_s(limits, search.placed.starts, drafts, draft, span, target, drafts.totals[draft].clock_s)
+
+
+@inlined_kernel
+def load_candidate(search: Search, draft: int, target: int) -> int:
+    """Make a target of the shortlist the candidate. Returns its row in the previews."""
+    row = _slot_and_row(search, target)[1]
+    _fill_candidate(search, draft, row, target, _first_start_s(search, draft, target))
+    return row
+
+
+@inlined_kernel
+def _load_if_observable(search: Search, draft: int, target: int, faint_too: bool) -> int:
+    """The same for any target. Returns -1 if too few stations can observe it soon."""
+    tables, options, previews, step = search.tables, search.options, search.previews, search.step
+    slot, row = _slot_and_row(search, target)
+    preview = previews.targets[row, target]
     if preview.slot == slot and _offers_nothing(preview, faint_too):  # most targets end here
         return -1
-    from_s = allowed_from_s(limits, search.placed.starts, drafts, draft, step.span, target, clock_s)
+    from_s = _first_start_s(search, draft, target)
     if from_s > step.now_s + options.cycle_s:
         return -1
     if preview.slot != slot or preview.views == NOT_WORKED_OUT:
-        work_out_preview(tables, options, scoring, previews, candidate, target, slot, faint_too)
+        work_out_preview(tables, options, search.scoring, previews, search.candidate, target, slot, faint_too)
         if _offers_nothing(preview, faint_too):
             return -1
-    able = _fill_candidate(
-        tables.antennas, limits, options, scoring, drafts, previews, step, candidate, draft, row, target, from_s
-    )
-    return row if has_enough_stations(limits.targets[step.span, target], able) else -1
+    able = _fill_candidate(search, draft, row, target, from_s)
+    return row if has_enough_stations(tables.limits.targets[step.span, target], able) else -1
 
 
 @inner_kernel
@@ -211,7 +215,7 @@ def _rank_targets(search: Search, draft: int, turn: int, faint_too: bool) -> int
     choices, size, count = search.shortlist.choices, search.options.shortlist_size, 0
     for target in range(search.tables.paths.sun):
         target_limits = search.tables.limits.targets[search.step.span, target]
-        row = load_candidate(search, draft, target, faint_too) if target_limits.turns & turn else -1
+        row = _load_if_observable(search, draft, target, faint_too) if target_limits.turns & turn else -1
         if row < 0:
             continue
         score = max(_rough_score(search.previews, search.step, search.candidate, target_limits, row, target), HOPELESS)
