@@ -30,6 +30,7 @@ ONCE_FAULTY = {
     486: "effort best without subnets",
     2093: "weak baselines in UDOP scans",
     5413: "a new scan too near a base schedule's fill-in scan",
+    5806: "a longer repeat time beyond a calibrator",
 }
 # Of these the check names the worse, or the cause.
 ALIKE = [

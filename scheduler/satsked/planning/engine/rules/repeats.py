@@ -46,9 +46,10 @@ def next_repeat_s(limits: Limits, placed: ScanStarts, span: int, target: int, la
     since_s = t_s - _repeat_s(target_limits, boolean(True))
     for scan in range(first_after(placed.starts_s, placed.first[target], stop, since_s), stop):
         placed_s, is_fill_in = placed.starts_s[scan], placed.is_fill_in[scan]
-        if t_s + _repeat_s(limits.targets[span_at(limits, placed_s), target], is_fill_in) <= placed_s:
-            break
-        t_s = max(t_s, placed_s + _repeat_s(target_limits, is_fill_in))
+        if t_s + _repeat_s(limits.targets[span_at(limits, placed_s), target], is_fill_in) > placed_s:
+            t_s = max(t_s, placed_s + _repeat_s(target_limits, is_fill_in))
+        elif t_s + target_limits.longest_repeat_s <= placed_s:
+            break  # and not sooner: a calibrator or fill-in scan does not shield a later one with a longer repeat time
     return t_s
 
 

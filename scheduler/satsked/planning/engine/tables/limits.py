@@ -41,6 +41,7 @@ class TargetRow(TargetLimitsRecord):
     is_satellite: bool
     snr_row: int  # in `Limits.own_snr`
     jet_deg: float
+    longest_repeat_s: int  # in any span, and of any kind of scan
     turns: int  # a bit for each place in the sequence at which it may be chosen
     mode_index: int  # in the setting's modes
 
@@ -139,6 +140,7 @@ def tabulate_limits(setting: Setting, sequence: Sequence[Sequence[str]] = ()) ->
     stations, targets = _table(StationRow, of_stations, edges_s[:-1]), _table(TargetRow, of_targets, edges_s[:-1])
     stations.overhead_s[:] = stations.setup_s + stations.preob_s
     targets.is_satellite[:] = [isinstance(target, Satellite) for target in setting.targets]
+    targets.longest_repeat_s[:] = np.maximum(targets.min_repeat_s, targets.fill_in_min_repeat_s).max(axis=0)
     if setting.other_modes:
         places = {mode.name: index for index, mode in enumerate(setting.modes)}
         targets.mode_index[:] = [
