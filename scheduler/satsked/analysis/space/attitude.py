@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from satsked.analysis.sightlines import directions_j2000
 from satsked.analysis.space.cones import ROLL_STEP_DEG
 from satsked.analysis.space.surroundings import (
     SUN_RADIUS_DEG,
     Surroundings,
     angles_deg,
     body_axes,
-    directions_of,
     east_and_north,
     surroundings,
 )
@@ -99,7 +99,7 @@ def flight(setting: Setting, scans: Sequence[Scan], station: int) -> Flight | No
     t_s = np.minimum(
         start_s[tracks] + STEP_S * (np.arange(len(tracks)) - (np.cumsum(counts) - counts)[tracks]), stop_s[tracks]
     )
-    directions = directions_of([setting.target_named[scans[index].target] for index in indices])
+    directions = directions_j2000([setting.target_named[scans[index].target] for index in indices])
     rolls_deg = np.array([dict(scans[index].rolls_deg).get(name) if craft.cones else None for index in indices], float)
     for row in np.flatnonzero(np.isnan(rolls_deg) & bool(craft.cones)):
         sky = surroundings(craft, Times.at(setting.start, t_s[tracks == row]))

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from satsked.analysis.sightlines import directions_j2000
 from satsked.analysis.space.cones import EVERY_ROLL, Bodies, Body, Cones
-from satsked.analysis.space.surroundings import SUN_RADIUS_DEG, Surroundings, angles_deg, directions_of, surroundings
+from satsked.analysis.space.surroundings import SUN_RADIUS_DEG, Surroundings, angles_deg, surroundings
 from satsked.model.limits import TargetLimits
 from satsked.model.rules import ORBIT_RULES, Rule, Spans
 from satsked.model.schedule import Setting
@@ -122,7 +123,7 @@ def _blockers_of(setting: Setting, station: int, edges_s: Ints, throughout: bool
     craft, shape = setting.in_orbit[station], (len(setting.targets), len(edges_s) - 1)
     found = Blockers(edges_s, np.full(shape, FREE), np.full(shape, EVERY_ROLL))
     t_s = np.interp(np.arange(2 * len(edges_s) - 1) / 2, np.arange(len(edges_s)), edges_s)
-    sky, directions = surroundings(craft, Times.at(setting.start, t_s)), directions_of(setting.targets)
+    sky, directions = surroundings(craft, Times.at(setting.start, t_s)), directions_j2000(setting.targets)
     bodies, sun_deg = _bodies(sky, throughout), _close_by_limits(setting, station, found)
     for rule, body, least_deg in (
         (Rule.SUN, bodies.sun, np.maximum(sun_deg, max(craft.min_sun_deg, SUN_RADIUS_DEG))),

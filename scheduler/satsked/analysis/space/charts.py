@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from satsked.analysis.sightlines import directions_j2000
 from satsked.analysis.space.blockers import FREE, SPACE_RULES, Blockers, blockers
 from satsked.analysis.space.data_path import stored_gb
-from satsked.analysis.space.surroundings import directions_of, east_and_north
+from satsked.analysis.space.surroundings import east_and_north
 from satsked.analysis.uv import uv_coverage
 from satsked.model.limits import StationLimits, TargetLimits
 from satsked.model.rules import Rule, Rules, Spans
@@ -59,7 +60,7 @@ def orbit_chart(schedule: Schedule, charted: Charted, station: int, source: str)
     """As the source sees it, so that the chart is also the baseline to the Earth's centre."""
     setting, of_each = charted.only(source)
     found, name = of_each[station], setting.stations[station].name
-    t_s, (east, north) = found.edges_s[:-1], east_and_north(directions_of(setting.targets)[0])
+    t_s, (east, north) = found.edges_s[:-1], east_and_north(directions_j2000(setting.targets)[0])
     r_km = setting.in_orbit[station].orbit.state_gcrs(_middles(setting, found))[0] / 1e3
     observing = np.zeros(len(t_s), bool)
     for track in (t for scan in schedule.scans if scan.target == source for t in scan.tracks if t.station == name):
@@ -75,7 +76,7 @@ def orbit_chart(schedule: Schedule, charted: Charted, station: int, source: str)
 
 def _possible_baselines_m(setting: Setting, station: int, found: dict[int, Blockers]) -> tuple[Floats, np.ndarray]:
     """In the celestial frame, to every station that sees the source, with the verdict on this one at that time."""
-    times, direction = _middles(setting, found[station]), directions_of(setting.targets)[0]
+    times, direction = _middles(setting, found[station]), directions_j2000(setting.targets)[0]
     to_itrs, own_m = gcrs_to_itrs(times), setting.stations[station].places_itrs_m(times)
     baselines_m, verdicts = [np.empty((0, 3))], [np.empty(0, int)]
     for index, other in enumerate(setting.stations):
@@ -94,7 +95,7 @@ def uv_chart(schedule: Schedule, charted: Charted, station: int, source: str) ->
     setting, of_each = charted.only(source)
     baselines_m, verdicts = _possible_baselines_m(setting, station, of_each)
     per_m = setting.target_mode(source, 0).highest_frequency_hz / LIGHT_M_S / 1e9
-    u_m, v_m = (baselines_m @ axis for axis in east_and_north(directions_of(setting.targets)[0]))
+    u_m, v_m = (baselines_m @ axis for axis in east_and_north(directions_j2000(setting.targets)[0]))
     parts = [("possible, and not scheduled", GREY, verdicts == FREE), *_by_verdict(verdicts)]
     points = [(label, colour, u_m[own], v_m[own]) for label, colour, own in parts]
     seen = uv_coverage(schedule, source)

@@ -9,7 +9,7 @@ import numpy as np
 from satsked.analysis.correlator import Budget, End, Windows, ground_end, orbiting_end, search_windows
 from satsked.analysis.observations import observations
 from satsked.analysis.remembered import once_per_schedule
-from satsked.analysis.space.surroundings import directions_of
+from satsked.analysis.sightlines import directions_j2000
 from satsked.model.schedule import Schedule, Setting
 from satsked.model.spacecraft import Spacecraft
 from satsked.orbits.estimate import OrbitEstimate
@@ -57,7 +57,7 @@ def excess_shares(windows: Windows, *crafts: Spacecraft | None) -> Floats:
 @once_per_schedule
 def baseline_windows(schedule: Schedule) -> BaselineWindows:
     setting, seen = schedule.setting, observations(schedule)
-    tracks, directions = seen.tracks, directions_of(setting.targets)
+    tracks, directions = seen.tracks, directions_j2000(setting.targets)
     rows = np.flatnonzero(np.isin(seen.stations, list(setting.in_orbit)).any(axis=1))
     for station, craft in setting.in_orbit.items():
         covered = craft.orbit.covers(Times.at(setting.start, tracks.scan_start_s))
@@ -92,7 +92,10 @@ def too_wide(
 
     Where two spacecraft are each good enough but not together, the one with the larger error stays out.
     """
-    directions, frequency_hz = directions_of(setting.targets), max(mode.highest_frequency_hz for mode in setting.modes)
+    directions, frequency_hz = (
+        directions_j2000(setting.targets),
+        max(mode.highest_frequency_hz for mode in setting.modes),
+    )
     sines, closed = _lowest_sines(setting, directions, to_itrs), {key: np.zeros_like(own) for key, own in free.items()}
     for first, second in (*((station, None) for station in free), *itertools.combinations(free, 2)):
         cells = free[first] & ~closed[first] & (True if second is None else free[second] & ~closed[second])

@@ -1,13 +1,10 @@
 """The Sun, the Moon, the Earth and the downlink stations, as a spacecraft sees them in the celestial frame."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
-import erfa
 import numpy as np
 
 from satsked.model.spacecraft import Spacecraft
-from satsked.model.target import Quasar, Target
 from satsked.sky.frames import EARTH_RADIUS_M, gcrs_to_itrs, itrs_to_enu, rotate_back, unit
 from satsked.sky.moon import MOON_RADIUS_M, moon_gcrs_m
 from satsked.sky.sun import sun_gcrs_m
@@ -64,12 +61,6 @@ def _radius_deg(radius_m: float, towards_m: Floats) -> Floats:
 def angles_deg(first: Floats, second: Floats) -> Floats:
     """Between unit vectors."""
     return np.degrees(np.arccos(np.clip(np.vecdot(first, second), -1, 1)))
-
-
-def directions_of(targets: Sequence[Target]) -> Floats:
-    """Unit vectors (n, 3) in J2000. A satellite has none, and stands at the origin of right ascension."""
-    places_deg = [(item.ra_deg, item.dec_deg) if isinstance(item, Quasar) else (0.0, 0.0) for item in targets]
-    return np.asarray(erfa.s2c(*np.radians(places_deg).reshape(-1, 2).T))
 
 
 def east_and_north(directions: Floats) -> tuple[Floats, Floats]:
