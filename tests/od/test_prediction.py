@@ -48,8 +48,8 @@ def test_white_noise_grows_as_in_hills_equations():
 def test_an_unknown_thrust_grows_with_the_square_of_the_time():
     t_s, covariance = 2 * np.pi / RATE_RAD_S * np.array([2.0, 4.0]), np.diag([0.0] * 6 + [1e-9**2])
     final = FinalState(KEPLER, START, CIRCLE, (), along_track, np.zeros(1), covariance)
-    sigmas_m = np.sqrt(local_variances(predict("A", final, START.shifted(t_s))))
-    assert sigmas_m[:, 1] == pytest.approx(1.5e-9 * t_s**2, rel=1e-3)
+    sigmas_m = np.sqrt(local_variances(predict("A", final, START.shifted(t_s)))[:, 1])
+    assert sigmas_m == pytest.approx(1.5e-9 * t_s**2, rel=1e-3)
 
 
 def test_thrusts_that_last_a_piece_each_add_their_variances():

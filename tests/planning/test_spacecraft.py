@@ -439,3 +439,8 @@ def test_any_orbit_goes_on_by_its_elements():
     orbit, times = KeplerOrbit(START, 30000, 0.5, 63, 100, 270, 20), Times.at(START, [0, 30000, 86400])
     off_m = KeplerOrbit.through(orbit, START).position_itrs_m(times) - orbit.position_itrs_m(times)
     assert np.abs(off_m[0]).max() < 1 and np.abs(off_m).max() < 200e3
+
+
+def test_the_precision_says_that_it_leaves_the_spacecraft_out(day):
+    (remark,) = [remark for remark in formal_errors(day).remarks if remark.kind == "in-orbit-left-out"]
+    assert "BHEX" in remark

@@ -53,6 +53,25 @@ def test_records_and_columns_are_views_of_the_array_and_survive_being_sent():
         assert same.others.angles_deg[0, 2].tolist() == [0, 0.5]
 
 
+@pytest.mark.parametrize(
+    "index",
+    [
+        np.array([2, 0, 2]),
+        np.array([True, False, True]),
+        (np.array([0, 2]), np.array([3, 1])),
+        (slice(None), np.array([], int)),
+        (np.array([[1], [0]]), slice(None, None, -2)),
+    ],
+)
+def test_arrays_pick_copies_of_the_same_records_as_of_their_columns(index):
+    points = Point.zeros(3, 8)[:, ::2]
+    points.t_s[:], points.angles_deg[..., 1] = np.arange(12).reshape(3, 4), np.arange(12).reshape(3, 4) / 2
+    for picked in (points[index], points.copy()[index]):
+        assert picked.dtype.type is Point and np.array_equal(picked.t_s, points.t_s[index])
+        assert np.array_equal(picked.angles_deg[..., 1], points.t_s[index] / 2)
+        assert not np.shares_memory(picked, points)
+
+
 def test_a_dataclass_gives_its_numbers_and_never_a_stale_default():
     rows = Row.copied_from([Limits(), Limits(2.5, 4, "some")])
     assert (rows.least.tolist(), rows.most.tolist(), rows.derived.tolist()) == ([1.5, 2.5], [99, 4], [0, 0])

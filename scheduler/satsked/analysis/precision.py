@@ -96,4 +96,4 @@ def summarise(solver: Estimator, scatter: Floats | None = None, runs: int = 0) -
 
 def formal_errors(schedule: Schedule, noise: Noise | None = None, solution: Solution | None = None) -> Precision:
     """From the observations' weights alone. Of the noise, only the white part counts here."""
-    return summarise(estimator(schedule.on_ground, noise or Noise(), solution or Solution()))
+    return summarise(estimator(schedule, noise or Noise(), solution or Solution()))

@@ -91,8 +91,8 @@ def simulate(
 ) -> Precision:
     """Formal errors, and the scatter of the estimates over the runs. With no runs, formal errors alone."""
     check_runs(runs, seed)
-    schedule, noise = schedule.on_ground, noise or Noise()
-    turbulence = turbulence_by_station(schedule.setting, noise)
+    noise = noise or Noise()
+    turbulence = turbulence_by_station(schedule.setting.on_ground, noise)
     progress(0.0, "Simulating")
     solver = estimator(schedule, noise, solution or Solution())
     if not runs:

@@ -1,6 +1,7 @@
 """The schedule that a session starts from."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
@@ -31,7 +32,7 @@ def inherited_rules(base: Schedule, start: dt.datetime) -> Rules:
     """The schedule's limits in the session's time, under which its scans were planned and new ones will be."""
     shift_s, rules = round((base.setting.start - start).total_seconds()), rules_for_new_scans(base)
 
-    def shifted(members: dict[K, Spans[T]]) -> dict[K, Spans[T]]:
+    def shifted(members: Mapping[K, Spans[T]]) -> dict[K, Spans[T]]:
         return {name: spans.shifted(shift_s) for name, spans in members.items()}
 
     # The schedule's stations have the changed SEFDs already.
@@ -39,8 +40,8 @@ def inherited_rules(base: Schedule, start: dt.datetime) -> Rules:
     return replace(
         rules,
         stations=shifted(stations),
-        targets=shifted(dict(rules.targets)),
-        baselines=shifted(dict(rules.baselines)),
+        targets=shifted(rules.targets),
+        baselines=shifted(rules.baselines),
     )
 
 

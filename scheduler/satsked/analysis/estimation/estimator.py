@@ -77,11 +77,15 @@ def _freedoms(groups: np.ndarray, held: str, conditions: dict[str, Floats]) -> F
 
 
 def estimator(schedule: Schedule, noise: Noise, solution: Solution) -> Estimator:
+    in_orbit, schedule = [item.name for item in schedule.setting.stations if item.spacecraft], schedule.on_ground
     setting, seen = schedule.setting, sightings(schedule, solution)
-    if not len(seen.delays):
-        raise InputError(" ".join(["the schedule has no observation to analyse.", *seen.remarks]))
-    estimate = usual_groups(setting.duration_s) if solution.estimate is None else frozenset(solution.estimate)
     remarks = list(seen.remarks)
+    if in_orbit:
+        finding = "Only baselines on the ground count for the geodetic precision, and not those to {subjects}."
+        remarks.append(Remark("in-orbit-left-out", finding, in_orbit))
+    if not len(seen.delays):
+        raise InputError(" ".join(["the schedule has no observation to analyse.", *remarks]))
+    estimate = usual_groups(setting.duration_s) if solution.estimate is None else frozenset(solution.estimate)
     if solution.estimate is None and setting.duration_s <= INTENSIVE_S:
         finding = "As in an Intensive, the pole, nutation, station positions and gradients are held fixed."
         remarks.append(Remark("intensive", finding))

@@ -13,7 +13,7 @@ from satsked.formats.schedules.common.ephemeris import table_orbit
 from satsked.formats.schedules.common.recording import with_recorded_setups
 from satsked.formats.schedules.notes import reader as noted
 from satsked.formats.schedules.notes.reader import Notes
-from satsked.formats.schedules.notes.spacecraft import noted_spacecraft, with_noted_rolls
+from satsked.formats.schedules.notes.restoring_spacecraft import noted_spacecraft, with_noted_rolls
 from satsked.formats.schedules.notes.writer import STAMP_FORMAT, scan_keys, steps_digest
 from satsked.model.mode import Mode, StationSetup
 from satsked.model.rules import Avoidance, Rules, baseline_key

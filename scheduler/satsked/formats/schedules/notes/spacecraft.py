@@ -1,26 +1,23 @@
 """The note on a station in orbit: its orbit, its limits and its rolls, none of which VEX has a place for."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from satsked.formats.orbits.tle import parse_tle
 from satsked.formats.schedules.common.contents import FileContents
-from satsked.formats.schedules.common.ephemeris import session_grid_s, table_orbit
+from satsked.formats.schedules.common.ephemeris import session_grid_s
 from satsked.model.declaration import keys_of
-from satsked.model.schedule import Scan, Setting
-from satsked.model.spacecraft import Spacecraft, SpacecraftLimits
+from satsked.model.schedule import Setting
+from satsked.model.spacecraft import SpacecraftLimits
 from satsked.orbits.estimate import OrbitEstimate
 from satsked.orbits.kepler import KeplerOrbit
 from satsked.orbits.orbit import Orbit
 from satsked.orbits.tle import TleOrbit
 from satsked.sky.times import Times
-from satsked.support.errors import InputError
 
 _STATES_PER_COVARIANCE = 5
-_LOWER = np.tril_indices(6)
+LOWER_TRIANGLE = np.tril_indices(6)
 
 
 def _orbit_note(setting: Setting, orbit: Orbit) -> dict[str, Any]:
@@ -33,7 +30,7 @@ def _orbit_note(setting: Setting, orbit: Orbit) -> dict[str, Any]:
     note = {"t_s": t_s.tolist(), "states_km": states_km.round(9).tolist()}
     if isinstance(orbit, OrbitEstimate):
         t_s = np.union1d(t_s[::_STATES_PER_COVARIANCE], t_s[-1:])
-        rows = orbit.covariance_gcrs(Times.at(setting.start, t_s))[:, *_LOWER]
+        rows = orbit.covariance_gcrs(Times.at(setting.start, t_s))[:, *LOWER_TRIANGLE]
         known = np.isfinite(rows).all(axis=1)
         note["covariances"] = [
             [t, [float(f"{x:.6g}") for x in row]] for t, row in zip(t_s[known].tolist(), rows[known], strict=True)
@@ -53,27 +50,3 @@ def spacecraft_note(contents: FileContents, station: int) -> dict[str, Any]:
     limits = SpacecraftLimits(**{key.name: getattr(craft, key.name) for key in keys_of(SpacecraftLimits)})
     parts = {"limits": limits, "cones": craft.cones, "downlinks": craft.downlinks, "rolls": rolls}
     return {"id": contents.labels.codes[name], **parts, **_orbit_note(setting, craft.orbit)}
-
-
-def _noted_orbit(note: Any, setting: Setting) -> Orbit:
-    if note.tle or note.elements:
-        return parse_tle(*note.tle) if note.tle else note.elements
-    if not note.states_km or len(note.t_s) != len(note.states_km):
-        raise InputError("its table is missing.")
-    table = table_orbit(setting.start, np.array(note.t_s), np.array(note.states_km))
-    if not note.covariances:
-        return table
-    covariances = np.zeros((len(note.covariances), 6, 6))
-    covariances[:, *_LOWER] = covariances[:, *_LOWER[::-1]] = [row for _, row in note.covariances]
-    return OrbitEstimate.of(table, Times.at(setting.start, [t_s for t_s, _ in note.covariances]), covariances)
-
-
-def noted_spacecraft(note: Any, setting: Setting) -> Spacecraft:
-    return Spacecraft(_noted_orbit(note, setting), note.cones, note.downlinks, **vars(note.limits))
-
-
-def with_noted_rolls(scans: Sequence[Scan], rolls_deg: Mapping[str, Mapping[int, float]]) -> Iterator[Scan]:
-    """`rolls_deg` go by station and by the start of its track."""
-    for scan in scans:
-        own = ((track.station, rolls_deg.get(track.station, {}).get(track.start_s)) for track in scan.tracks)
-        yield dataclasses.replace(scan, rolls_deg=tuple((name, roll) for name, roll in own if roll is not None))
