@@ -70,7 +70,7 @@ def orbit_chart(schedule: Schedule, charted: Charted, station: int, source: str)
         Series("the Earth", EARTH_RADIUS_M / 1e3 * np.cos(around), EARTH_RADIUS_M / 1e3 * np.sin(around), colour=GREY)
     ]
     parts = [("", GREY, found.verdicts[0] == FREE), *_by_verdict(found.verdicts[0]), ("observing", 0, observing)]
-    series += [Series(label, x_km[own], y_km[own], "dots", colour, 4.0) for label, colour, own in parts if own.any()]
+    series += [Series(label, x_km[own], y_km[own], "dots", colour, 5.5) for label, colour, own in parts if own.any()]
     return Chart("Orbit", f"The orbit of {name}, seen from {source}", "East, km", "North, km", series, "equal")
 
 
@@ -124,7 +124,7 @@ def sky_chart(setting: Setting, station: int, t_s: int) -> Chart:
     )
     verdicts = blockers(moment)[0].verdicts[:, 0]
     series = [
-        Series(label.removeprefix("lost: "), ra_deg[own], dec_deg[own], "dots", colour, 4.0)
+        Series(label.removeprefix("lost: "), ra_deg[own], dec_deg[own], "dots", colour, 5.5)
         for label, colour, own in _by_verdict(verdicts)
     ]
     places_deg = np.array([(item.ra_deg, item.dec_deg) for item in quasars]).reshape(-1, 2)

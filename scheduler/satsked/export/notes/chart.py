@@ -8,7 +8,7 @@ from satsked.export.palette import category_colour
 from satsked.support.arrays import Floats
 from satsked.support.charts import Chart
 
-_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 16, 24, 40
+_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 24, 24, 40
 
 
 def _ticks(low: float, high: float) -> Floats:

@@ -45,7 +45,8 @@ figure { margin: 20px 0; break-inside: avoid } figcaption { font-weight: 600; ma
 .legend span { display: inline-block; margin: 0 16px 4px 0 }
 .legend i { display: inline-block; width: 10px; height: 10px; border-radius: 2px; margin-right: 5px }
 .panels { display: grid; grid-template-columns: repeat(auto-fill, minmax(190px, 1fr)); gap: 8px }
-.pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(320px, 1fr)); gap: 0 30px }
+.pair { margin-top: 16px; display: grid;
+  grid-template-columns: repeat(auto-fill, minmax(min(420px, 100%), 1fr)); gap: 12px 30px }
 .panels figure, .pair figure { margin: 4px 0 } .panels figcaption { text-align: center; font-weight: 400 }
 svg { display: block; width: 100% } svg text { font-size: 12px; fill: var(--muted) }
 .grid { fill: none; stroke: var(--line) } .dots { stroke-linecap: round }
