@@ -26,7 +26,7 @@ ORBITS = [(15.5, 0.001), (12.8, 0.002), (6.4, 0.004), (1.7, 0.0), (1.0027, 0.000
 LEAP_SECOND = dt.datetime(2016, 12, 31, 23, 30, tzinfo=dt.UTC)
 
 
-def _mask(rng, low_deg, high_deg, least_deg, most_deg):
+def random_mask(rng, low_deg, high_deg, least_deg, most_deg):
     edges = (low_deg, *sorted(rng.uniform(low_deg, high_deg) for _ in range(rng.randint(1, 12))), high_deg)
     count = len(edges) - rng.randint(0, 1)  # one fewer makes steps
     return Mask(edges, tuple(least_deg + (most_deg - least_deg) * rng.random() ** 2 for _ in range(count)))
@@ -48,8 +48,8 @@ def random_antenna(rng):
         mount,
         tuple(axes),
         diameter_m=12.0,
-        horizon_mask=_mask(rng, 0, 360, 0, rng.choice([10, 40])) if rng.random() < 0.6 else None,
-        coordinate_mask=_mask(rng, *own_mask) if rng.random() < 0.25 else None,
+        horizon_mask=random_mask(rng, 0, 360, 0, rng.choice([10, 40])) if rng.random() < 0.6 else None,
+        coordinate_mask=random_mask(rng, *own_mask) if rng.random() < 0.25 else None,
         keep_out=KeepOut(rng.uniform(0, 360), 42) if mount == Mount.AZEL and rng.random() < 0.2 else None,
     )
 

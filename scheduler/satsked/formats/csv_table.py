@@ -100,7 +100,7 @@ def _with_points(rows: Rows, path: Path) -> Rows:
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A table in which no cell can run as a formula. None is an empty cell."""
-    out, table = io.StringIO(), [header, *rows]
+    out, table = io.StringIO(), [header, *map(tuple, rows)]
     texts = (cell for cell in set(itertools.chain.from_iterable(table)) if isinstance(cell, str))
     safe: dict[object, str] = {text: _inert(text) for text in texts if _FORMULA.search(text)}
     csv.writer(out, lineterminator="\n").writerows((map(safe.get, row, row) for row in table) if safe else table)
