@@ -91,7 +91,7 @@ def _target_limits(setting: Setting, starts_s: Ints) -> Iterator[tuple[tuple[Int
 
 
 def _close_by_limits(setting: Setting, station: int, found: Blockers) -> Floats:
-    """Returns each source's own distance from the Sun (target, cell)."""
+    """Returns each source's own distance from the Sun (target, cell), or one row if all have the same."""
     name, starts_s = setting.stations[station].name, found.edges_s[:-1]
     own = setting.rules.stations[name]
     is_up = np.array([limits.available for limits in own.values])[np.searchsorted(own.changes_s, starts_s, "right")]
@@ -108,7 +108,7 @@ def _close_by_limits(setting: Setting, station: int, found: Blockers) -> Floats:
     found.close(Rule.UNAVAILABLE, unavailable)
     found.close(Rule.TRACKING, np.array([[not isinstance(target, Quasar)] for target in setting.targets]))
     found.close(Rule.MODE, lacks_mode)
-    return sun_deg
+    return sun_deg[:1] if (sun_deg == sun_deg[:1]).all() else sun_deg
 
 
 def _close_by_cones(craft: Spacecraft, directions: Floats, bodies: Bodies, found: Blockers) -> None:

@@ -1,5 +1,6 @@
 """Which rolls keep a spacecraft's cones within their limits. A set of rolls is a whole number with a bit for each."""
 
+import functools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,12 +15,13 @@ from satsked.support.arrays import Bools, Floats, Ints
 ROLLS = 60
 ROLL_STEP_DEG = 360 // ROLLS
 EVERY_ROLL = 2**ROLLS - 1
-# (first roll, count): the set of so many rolls in a row.
+# (first roll, count): the set of so many rolls in a row. Negative rolls count from the end.
 _ARCS = np.array(
     [
         [((2**count - 1) * (2**ROLLS + 1) << first) >> ROLLS & EVERY_ROLL for count in range(ROLLS + 1)]
         for first in range(ROLLS)
     ]
+    * 2
 )
 
 
@@ -50,7 +52,7 @@ class Cones:
     """For the pairs of a direction and a time at which `wanted` (direction, time) holds."""
 
     def __init__(self, craft: Spacecraft, directions: Floats, bodies: Bodies, wanted: Bools) -> None:
-        self._craft, self._bodies, self._wanted = craft, bodies, wanted
+        self._craft, self._bodies, self._wanted = craft, bodies, np.flatnonzero(wanted)
         self._frame, self._times = (directions, *east_and_north(directions)), np.nonzero(wanted)[1]
         self._seen: dict[int, _Seen] = {}
 
@@ -60,7 +62,7 @@ class Cones:
             np.full(len(self._times), EVERY_ROLL * (count == 0)) for count in range(self._craft.fewest_clear(kind) + 1)
         ]
         for cone in self._craft.cones_of(kind):
-            clear = np.bitwise_and.reduce([at_least[0], *self._rolls_by_limit(cone)])
+            clear = functools.reduce(np.bitwise_and, self._rolls_by_limit(cone), at_least[0])
             for count in range(len(at_least) - 1, 0, -1):
                 at_least[count] |= at_least[count - 1] & clear
         return at_least[-1]
@@ -80,7 +82,7 @@ class Cones:
 
     def _seen_from_pointings(self, body: Body) -> _Seen:
         if id(body) not in self._seen:
-            along, east, north = ((axis @ body.towards.T)[self._wanted].astype(np.float32) for axis in self._frame)
+            along, east, north = ((axis @ body.towards.T).take(self._wanted).astype(np.float32) for axis in self._frame)
             self._seen[id(body)] = _Seen(
                 along, np.sqrt(east**2 + north**2), np.arctan2(east, north) * (ROLLS / 2 / np.pi)
             )
@@ -96,8 +98,8 @@ class Cones:
             seen.steps[some] + math.atan2(y, x) * (ROLLS / 2 / np.pi),
             np.arccos(cosine[some]) * (ROLLS / 2 / np.pi),
         )
-        first, last = np.ceil(middle - half).astype(int), np.floor(middle + half).astype(int)
-        rolls[some] = _ARCS[first % ROLLS, last - first + 1]
+        first, last = np.ceil(middle - half), np.floor(middle + half)
+        rolls[some] = _ARCS.take((first * (ROLLS + 1) + (last - first + 1)).astype(int))
         return rolls
 
 
