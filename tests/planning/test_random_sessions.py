@@ -31,6 +31,7 @@ ONCE_FAULTY = {
     2093: "weak baselines in UDOP scans",
     5413: "a new scan too near a base schedule's fill-in scan",
     5806: "a longer repeat time beyond a calibrator",
+    9420: "more UDOP scans than spread_scans",
 }
 # Of these the check names the worse, or the cause.
 ALIKE = [

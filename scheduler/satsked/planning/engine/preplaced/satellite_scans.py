@@ -25,9 +25,9 @@ def able_stations(tables: Tables, target: int, starts_s: Ints) -> Bools:
 
 
 def allowed_starts(timeline: Timeline, targets: list[int], starts_s: Ints) -> Bools:
-    """(target, start): where the repeat time and the most scans allow one more."""
+    """(target, start): where the repeat time, the most scans and the even spread allow one more."""
     limits, placed = timeline.tables.limits, timeline.starts_by_target()
-    left = scans_left_throughout(limits, placed)
+    left = scans_left_throughout(limits, placed) & (np.diff(placed.first) < limits.targets.spread_scans[0])
     allowed = [left[target] & repeat_time_kept(limits, placed, target, starts_s) for target in targets]
     return np.array(allowed, dtype=bool).reshape(len(targets), len(starts_s))
 
