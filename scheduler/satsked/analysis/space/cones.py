@@ -103,7 +103,11 @@ class Cones:
         return rolls
 
 
+@functools.lru_cache(maxsize=ROLLS)
+def _nearest_first(near_deg: float) -> list[int]:
+    return sorted(range(ROLLS), key=lambda bit: abs((bit * ROLL_STEP_DEG - near_deg + 180) % 360 - 180))
+
+
 def nearest_roll_deg(rolls: int, near_deg: float) -> int:
     """Of a set that is not empty."""
-    angles_deg = (bit * ROLL_STEP_DEG for bit in range(ROLLS) if rolls >> bit & 1)
-    return min(angles_deg, key=lambda angle_deg: abs((angle_deg - near_deg + 180) % 360 - 180))
+    return ROLL_STEP_DEG * next(bit for bit in _nearest_first(near_deg) if rolls >> bit & 1)
