@@ -70,7 +70,7 @@ def orbit_chart(schedule: Schedule, charted: Charted, station: int, source: str)
         Series("the Earth", EARTH_RADIUS_M / 1e3 * np.cos(around), EARTH_RADIUS_M / 1e3 * np.sin(around), colour=GREY)
     ]
     parts = [("", GREY, found.verdicts[0] == FREE), *_by_verdict(found.verdicts[0]), ("observing", 0, observing)]
-    series += [Series(label, x_km[own], y_km[own], "dots", colour, 5.5) for label, colour, own in parts if own.any()]
+    series += [Series(label, x_km[own], y_km[own], "dots", colour, 4.0) for label, colour, own in parts if own.any()]
     return Chart("Orbit", f"The orbit of {name}, seen from {source}", "East, km", "North, km", series, "equal")
 
 
