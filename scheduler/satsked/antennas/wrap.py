@@ -33,7 +33,8 @@ def wraps_of(antenna: Antenna, angles_deg: ArrayLike) -> list[Wrap]:
     has_turn_above, has_turn_below = first_deg + 360 <= high, first_deg - 360 >= low
     from_middle_deg = first_deg - (low + high) / 2
     is_neutral = (has_turn_above == has_turn_below) & ((np.abs(from_middle_deg) <= 180) | ~has_turn_above)
-    return list(_SECTORS[np.where(is_neutral, 1, 2 * (from_middle_deg >= 0))].tolist())
+    wraps: list[Wrap] = _SECTORS[np.where(is_neutral, 1, 2 * (from_middle_deg >= 0))].tolist()
+    return wraps
 
 
 @inner_kernel

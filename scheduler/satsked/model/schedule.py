@@ -36,7 +36,7 @@ class Track(NamedTuple):
 
 
 def tracks_of(station: str, starts_s: Iterable[int], stops_s: Iterable[int], wraps: Iterable[Wrap]) -> list[Track]:
-    """Many at once, in a third of the time that the constructor takes."""
+    """Many at once, without a call of the constructor, which is written in Python, for each."""
     return list(map(tuple.__new__, repeat(Track), zip(repeat(station), starts_s, stops_s, wraps)))
 
 

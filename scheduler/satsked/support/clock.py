@@ -1,4 +1,4 @@
-"""Printing a session's times ten times as fast as strftime, which is asked only once for each hour."""
+"""Printing many times of a session. strftime is slow, so it is asked only once for each hour."""
 
 import datetime as dt
 import functools

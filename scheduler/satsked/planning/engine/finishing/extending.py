@@ -36,8 +36,9 @@ def _extend(tables: Tables, tracks: Tracks, latest_s: Ints) -> None:
         span = span_at(limits, track.start_s)
         longest_s = length_range_s(limits.stations[span, track.station], limits.targets[span, track.target])[1]
         high_s = min(min(latest_s[index], after.start_s), track.start_s + longest_s)
-        if high_s > track.stop_s:
-            high_s = clear_until_s(tables, track.station, track.target, track.start_s, high_s)
+        if high_s <= track.stop_s:
+            continue
+        high_s = clear_until_s(tables, track.station, track.target, track.start_s, high_s)
         # The next slew changes little, so the time to spare is tried first, then a second more or less, then halves.
         guess_s = track.stop_s + spare_s(tables, track, track.stop_s, track.to_deg[0], track.to_deg[1], after)
         tries = 0

@@ -57,11 +57,8 @@ def satellite_tracks(
         return Track.zeros(0)
     tracks = timeline.fitting(target, detecting, start_s, start_s + length_s)
     if len(tracks) < len(detecting):
+        if whole or not len(tracks):
+            return tracks[:0]
         # Those that are left may have lost their only partner.
-        again = len(tracks) and not whole
-        return (
-            satellite_tracks(timeline, target, tracks.station.tolist(), start_s, weak_baselines)
-            if again
-            else tracks[:0]
-        )
+        return satellite_tracks(timeline, target, tracks.station.tolist(), start_s, weak_baselines)
     return tracks if enough_stations_at(limits, target, start_s, tracks.station) else tracks[:0]

@@ -38,9 +38,8 @@ def add_by_udop(setting: Setting, timeline: Timeline, count: int, weak_baselines
         if count > 0 and information[row, column] > 0:
             stations = np.flatnonzero(found[row][1][column]).tolist()
             start_s = int(starts_s[column])
-            if len(
-                tracks := satellite_tracks(timeline, satellites[row], stations, start_s, weak_baselines, whole=True)
-            ):
+            tracks = satellite_tracks(timeline, satellites[row], stations, start_s, weak_baselines, whole=True)
+            if len(tracks):
                 timeline.add(tracks, ScanKind.STANDARD)
                 information[row] *= allowed_starts(timeline, [satellites[row]], starts_s)[0]
                 count -= 1

@@ -12,16 +12,7 @@ from satsked.planning.engine.rules.scans import has_enough_sites, has_enough_sta
 from satsked.planning.engine.rules.tracks import Track, overhead_s
 from satsked.planning.engine.search.previews import NOT_WORKED_OUT, work_out_preview
 from satsked.planning.engine.search.sky_coverage import novelty
-from satsked.planning.engine.search.state import (
-    Candidate,
-    Drafts,
-    Options,
-    Preview,
-    Previews,
-    Search,
-    Step,
-    View,
-)
+from satsked.planning.engine.search.state import Candidate, Drafts, Options, Preview, Previews, Search, Step, View
 from satsked.planning.engine.tables.limits import EVERY_TURN, Limits, StationRow, TargetRow
 from satsked.support.compiled import boolean, inlined_kernel, inner_kernel, integer
 
